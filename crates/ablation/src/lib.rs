@@ -1,0 +1,1 @@
+//! Sweeps that compare initializers by the agents they train.

@@ -1,0 +1,1 @@
+//! DDPG and DQN on burn, trained from any initializer.

@@ -1,0 +1,3 @@
+//! The `dessca` command.
+
+fn main() {}

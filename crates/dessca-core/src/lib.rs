@@ -1,0 +1,1 @@
+//! Spaces, reference coverage, plugin traits and the DESSCA rule.

@@ -1,0 +1,1 @@
+//! Choose where the next episode or experiment starts.

@@ -1,0 +1,1 @@
+//! Control plants that start at any state.

@@ -1,0 +1,1 @@
+//! Global optimizers for DESSCA.

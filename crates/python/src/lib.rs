@@ -1,0 +1,1 @@
+//! The dessca_rs Python module.

@@ -1,0 +1,1 @@
+//! An estimator and an environment defined outside the libraries.
