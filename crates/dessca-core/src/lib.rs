@@ -1,1 +1,45 @@
-//! Spaces, reference coverage, plugin traits and the DESSCA rule.
+//! The concepts that every part of dessca shares. Most programs depend on the `dessca` crate,
+//! which re-exports them; this one is for authors of plugins.
+//!
+//! - A [`Space`] maps the user's units to and from the box [-1, 1]ᵈ, the [`Domain`].
+//! - A [`Reference`] says which coverage is wanted.
+//! - An [`Estimator`] gives the density of the visits, and an [`Optimizer`] searches the box.
+//! - An [`Initializer`] suggests starts. [`Rule`] is the one of Schenke and Wallscheid (2021).
+//!
+//! Batches of points are flat slices, one whole point after another.
+
+mod axis;
+pub mod check;
+mod domain;
+mod error;
+mod estimator;
+mod expression;
+mod initializer;
+mod initializers;
+pub mod linalg;
+mod optimizer;
+mod random;
+mod reference;
+mod request;
+mod rule;
+mod setting;
+mod slice;
+mod snapshot;
+mod space;
+
+pub use axis::Axis;
+pub use domain::Domain;
+pub use error::{Error, Result};
+pub use estimator::{Capabilities, Estimator, EstimatorConfig, Forgetting, Visits};
+pub use expression::Expression;
+pub use initializer::{Initializer, InitializerConfig};
+pub use initializers::{Filter, List, Mix, Sequence, Sobol, Uniform};
+pub use optimizer::{Objective, Optimizer, OptimizerConfig, Optimum, default_budget};
+pub use random::{Generator, SobolPoints, derive_seed, generator};
+pub use reference::{Closures, Density, Reference, Region, Wanted};
+pub use request::Request;
+pub use rule::Rule;
+pub use setting::{Sampler, Setting};
+pub use slice::Slice;
+pub use snapshot::Snapshot;
+pub use space::Space;

@@ -1,0 +1,101 @@
+//! A reference that has been checked against its space.
+
+use std::sync::{Arc, OnceLock};
+
+use super::Function;
+use crate::slice::{MAX_TRIES, Slice};
+use crate::{Reference, Request, Result, SobolPoints, Space};
+
+/// Points in one round of the integration.
+const ROUND: usize = 8192;
+/// The integration ends once it rests on this many effective points, or has tried [`MAX_TRIES`].
+const ENOUGH: f64 = 256.0;
+/// With a density, which may be costly, it tries at most this many feasible points.
+const MAX_FEASIBLE: usize = 1 << 16;
+
+/// A [`Reference`] bound to a [`Space`]. A [`Slice`] evaluates it.
+#[derive(Clone)]
+pub struct Wanted {
+    space: Space,
+    reference: Arc<Reference>,
+    pub(crate) region: Option<Function<bool>>,
+    pub(crate) density: Option<Function<f64>>,
+    mass: Arc<OnceLock<f64>>,
+}
+
+impl Wanted {
+    /// Checks the reference against the space.
+    pub fn new(space: &Space, reference: &Reference) -> Result<Self> {
+        let Reference { region, density } = reference;
+        Ok(Self {
+            space: space.clone(),
+            reference: Arc::new(reference.clone()),
+            region: region
+                .as_ref()
+                .map(|region| region.bind(space))
+                .transpose()?,
+            density: (!density.is_uniform())
+                .then(|| density.bind(space))
+                .transpose()?,
+            mass: Arc::default(),
+        })
+    }
+
+    /// The space.
+    pub fn space(&self) -> &Space {
+        &self.space
+    }
+
+    /// The reference that this was made from.
+    pub fn reference(&self) -> &Reference {
+        &self.reference
+    }
+
+    /// Whether all feasible states are wanted equally.
+    pub fn is_uniform(&self) -> bool {
+        self.density.is_none()
+    }
+
+    /// The integral of [`Slice::weights`] over the mapped box. Dividing by it gives c*.
+    ///
+    /// It is estimated once, on Sobol points that depend on no seed.
+    pub fn mass(&self) -> Result<f64> {
+        if let Some(&mass) = self.mass.get() {
+            return Ok(mass);
+        }
+        let mass = self.mean_weight()? * 2f64.powi(self.space.dims() as i32);
+        Ok(*self.mass.get_or_init(|| mass))
+    }
+
+    fn mean_weight(&self) -> Result<f64> {
+        if self.region.is_none() && self.density.is_none() {
+            return Ok(1.0);
+        }
+        let slice = Slice::new(self, &Request::new(1))?;
+        let sobol = SobolPoints::new(self.space.dims(), 0);
+        let mut points = vec![0.0; ROUND * self.space.dims()];
+        let (mut tries, mut feasible, mut sum, mut peak) = (0, 0, 0.0, 0.0f64);
+        while tries < MAX_TRIES && feasible < MAX_FEASIBLE && sum <= ENOUGH * peak {
+            sobol.fill(tries as u64, &mut points);
+            for weight in slice.weights(&points)? {
+                sum += weight;
+                peak = peak.max(weight);
+                feasible += usize::from(weight > 0.0);
+            }
+            tries += ROUND;
+        }
+        if sum > 0.0 {
+            Ok(sum / tries as f64)
+        } else {
+            Err(slice.why_empty(&points, tries))
+        }
+    }
+}
+
+impl std::fmt::Debug for Wanted {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Wanted")
+            .field("space", &self.space)
+            .finish_non_exhaustive()
+    }
+}
