@@ -1,1 +1,38 @@
-//! Choose where the next episode or experiment starts.
+//! Where should the next episode, or the next experiment, start?
+//!
+//! dessca estimates the density of the states visited so far, and picks the state that is furthest
+//! below the wanted coverage (Schenke and Wallscheid 2021, arXiv:2105.08990).
+//!
+//! ```
+//! use dessca::{Axis, Dessca, Space};
+//!
+//! let space = Space::new([Axis::new("position", -1.2, 0.6), Axis::new("velocity", -0.07, 0.07)])?;
+//! let mut starts = Dessca::builder(space).region(|x| x[0] < 0.45).seed(7).build()?;
+//!
+//! let start = starts.suggest()?;
+//! starts.observe(&start)?; // and every other state of the episode
+//! assert_ne!(starts.suggest()?, start);
+//! # Ok::<(), dessca::Error>(())
+//! ```
+//!
+//! | to | see |
+//! |---|---|
+//! | get starts, report visits, save and load | [`Starts`] |
+//! | say where starts may be, and how visits should spread | [`Reference`] |
+//! | choose an initializer | [`Dessca`], [`Uniform`], [`Sobol`], [`List`] |
+//! | combine initializers | [`Mix`], [`Sequence`], [`Filter`] |
+//! | write a plugin | [`EstimatorConfig`], [`OptimizerConfig`], [`InitializerConfig`] |
+
+mod builder;
+mod dessca;
+mod reach;
+mod saving;
+mod starts;
+
+pub use dessca_core::*;
+pub use dessca_estimators::*;
+pub use dessca_optimizers::*;
+
+pub use crate::builder::Builder;
+pub use crate::dessca::Dessca;
+pub use crate::starts::Starts;

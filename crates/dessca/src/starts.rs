@@ -1,0 +1,201 @@
+//! The initializer that a training loop holds.
+
+use dessca_core::{
+    Closures, Error, Initializer, InitializerConfig, Reference, Request, Result, Setting, Snapshot,
+    Space, Wanted,
+};
+use serde::{Deserialize, Serialize};
+
+use crate::Builder;
+use crate::reach::Reach;
+
+/// All that is needed to build the same initializer again.
+#[derive(Debug, Serialize, Deserialize)]
+pub(crate) struct Recipe {
+    pub(crate) space: Space,
+    pub(crate) initializer: Box<dyn InitializerConfig>,
+    pub(crate) reference: Reference,
+    pub(crate) seed: u64,
+}
+
+/// A source of starts: any initializer, with its reference, what it has seen, and what it has
+/// learnt about where the plant can be sent. All states are in the user's units.
+///
+/// ```
+/// use dessca::{Axis, Dessca, Mix, Space, Starts, Uniform};
+///
+/// let space = Space::new([Axis::new("angle", -180.0, 180.0).periodic(), Axis::new("speed", -8.0, 8.0)])?;
+/// let mix = Mix::default().part(9.0, Dessca::default()).part(1.0, Uniform::default());
+/// let mut starts = Starts::builder(space, mix).seed(7).build()?;
+///
+/// starts.observe(&[179.0, 0.5])?;
+/// assert_eq!(starts.suggest_many(4)?.len(), 4);
+/// assert_eq!(starts.suggest_holding([("speed", 0.0)])?[1], 0.0);
+/// # Ok::<(), dessca::Error>(())
+/// ```
+pub struct Starts {
+    pub(crate) recipe: Recipe,
+    initializer: Box<dyn Initializer>,
+    reach: Reach,
+}
+
+impl Starts {
+    /// Begins to build starts from any initializer.
+    pub fn builder<C: Into<Box<dyn InitializerConfig>>>(
+        space: Space,
+        initializer: C,
+    ) -> Builder<C> {
+        Builder::new(space, initializer)
+    }
+
+    pub(crate) fn new(recipe: Recipe, reach: Reach, closures: &Closures) -> Result<Self> {
+        let recipe = Recipe {
+            reference: recipe.reference.resolve(closures)?,
+            ..recipe
+        };
+        let setting = Setting::new(recipe.space.clone(), &recipe.reference, recipe.seed)?;
+        let initializer = recipe
+            .initializer
+            .build(&setting.closures(closures.clone()))?;
+        Ok(Self {
+            recipe,
+            initializer,
+            reach,
+        })
+    }
+
+    /// The space of the starts.
+    pub fn space(&self) -> &Space {
+        &self.recipe.space
+    }
+
+    /// The next start. It is finite, inside the box and feasible, and does not count as a visit.
+    pub fn suggest(&mut self) -> Result<Vec<f64>> {
+        Initializer::suggest(self)
+    }
+
+    /// Starts for `count` environments that run side by side.
+    pub fn suggest_many(&mut self, count: usize) -> Result<Vec<Vec<f64>>> {
+        self.suggest_with(&Request::new(count))
+    }
+
+    /// The next start that has the given values on the named axes.
+    pub fn suggest_holding(
+        &mut self,
+        held: impl IntoIterator<Item = (impl Into<String>, f64)>,
+    ) -> Result<Vec<f64>> {
+        let request = held
+            .into_iter()
+            .fold(Request::new(1), |request, (axis, value)| {
+                request.hold(axis, value)
+            });
+        Ok(self.suggest_with(&request)?.concat())
+    }
+
+    /// Answers any [`Request`], such as one that reads the visits from a replay buffer.
+    pub fn suggest_with(&mut self, request: &Request<'_>) -> Result<Vec<Vec<f64>>> {
+        let reachable = self.reach.region(self.space());
+        let answer = reachable.map(|region| {
+            self.initializer
+                .suggest_with(&request.clone().within(region))
+        });
+        let starts = match answer {
+            // Where misses rule out everything, it is better to try again than to stop.
+            None | Some(Err(Error::NoFeasiblePoint { .. } | Error::Exhausted(_))) => {
+                self.initializer.suggest_with(request)?
+            }
+            Some(answer) => answer?,
+        };
+        self.reach.start_given();
+        Ok(starts)
+    }
+
+    /// Records a visit. It may lie outside the box, like the step that ends an episode.
+    pub fn observe(&mut self, state: &[f64]) -> Result<()> {
+        Initializer::observe(self, state)
+    }
+
+    /// Records many visits, one whole state after another. If one is refused, none is recorded.
+    pub fn observe_many(&mut self, states: &[f64]) -> Result<()> {
+        self.initializer.observe_many(states)?;
+        if let Some(first) = states
+            .get(..self.space().dims())
+            .filter(|_| self.reach.is_awaiting())
+        {
+            let point = self.mapped(first)?;
+            self.reach.hit(self.recipe.space.domain(), point);
+        }
+        Ok(())
+    }
+
+    /// Reports that the plant was sent to `start` and got to `state`, and records `state` as a
+    /// visit. If the two are further apart than the [tolerance](Builder::tolerance), `start` counts
+    /// as [unreachable](Self::unreachable).
+    pub fn reached(&mut self, start: &[f64], state: &[f64]) -> Result<()> {
+        let (asked, got) = (self.mapped(start)?, self.mapped(state)?);
+        self.initializer.observe(state)?;
+        self.reach.landed(self.recipe.space.domain(), asked, got);
+        Ok(())
+    }
+
+    /// Reports that the plant could not be brought to `start`. Later starts keep away from it, and
+    /// come closer again as the plant reaches states nearby.
+    pub fn unreachable(&mut self, start: &[f64]) -> Result<()> {
+        let point = self.mapped(start)?;
+        self.reach.miss(self.recipe.space.domain(), point);
+        Ok(())
+    }
+
+    /// Aims at another coverage from now on, as in a curriculum. The visits are kept.
+    pub fn set_reference(&mut self, reference: Reference) -> Result<()> {
+        self.initializer
+            .set_reference(&Wanted::new(self.space(), &reference)?)?;
+        self.recipe.reference = reference;
+        Ok(())
+    }
+
+    fn mapped(&self, state: &[f64]) -> Result<Vec<f64>> {
+        self.space().check_one(state)?;
+        self.space().to_mapped(state)
+    }
+}
+
+impl Initializer for Starts {
+    fn space(&self) -> &Space {
+        self.space()
+    }
+
+    fn suggest_with(&mut self, request: &Request<'_>) -> Result<Vec<Vec<f64>>> {
+        self.suggest_with(request)
+    }
+
+    fn observe_many(&mut self, states: &[f64]) -> Result<()> {
+        self.observe_many(states)
+    }
+
+    fn set_reference(&mut self, wanted: &Wanted) -> Result<()> {
+        self.set_reference(wanted.reference().clone())
+    }
+
+    fn save(&self) -> Result<Snapshot> {
+        Snapshot::of(&(self.initializer.save()?, &self.reach))
+    }
+
+    fn restore(&mut self, snapshot: &Snapshot) -> Result<()> {
+        let (initializer, reach): (Snapshot, Reach) = snapshot.read()?;
+        if !reach.fits(self.space().domain()) {
+            return Err(Error::Saved(
+                "the saved state belongs to another space".into(),
+            ));
+        }
+        self.initializer.restore(&initializer)?;
+        self.reach = reach;
+        Ok(())
+    }
+}
+
+impl std::fmt::Debug for Starts {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_tuple("Starts").field(&self.recipe).finish()
+    }
+}
