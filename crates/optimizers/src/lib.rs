@@ -1,1 +1,35 @@
-//! Global optimizers for DESSCA.
+//! Optimizers that find the next start: [`Pso`] (the paper's), [`Annealing`] and [`CmaEs`].
+//!
+//! Each maximises an objective over the box [-1, 1]ᵈ, wraps periodic axes, starts from feasible
+//! points and spends the same budget of evaluations by default. Of equally good points it keeps
+//! the first it met, which is a random one.
+//!
+//! ```
+//! use dessca_core::{Domain, Objective, OptimizerConfig, Result, generator};
+//! use dessca_optimizers::CmaEs;
+//!
+//! struct Hill;
+//!
+//! impl Objective for Hill {
+//!     fn evaluate(&mut self, points: &[f64], _to_beat: &[f64], values: &mut [f64]) -> Result<()> {
+//!         for (x, value) in points.chunks(2).zip(values) {
+//!             *value = -(x[0] - 0.3).hypot(x[1]);
+//!         }
+//!         Ok(())
+//!     }
+//! }
+//!
+//! let optimizer = CmaEs::default().budget(2_000).build()?;
+//! let best = optimizer.maximise(&Domain::linear(2), &mut Hill, &mut generator(7, "search"))?;
+//! assert!((best.point[0] - 0.3).abs() < 0.01);
+//! # Ok::<(), dessca_core::Error>(())
+//! ```
+
+mod annealing;
+mod cma_es;
+mod pso;
+mod search;
+
+pub use annealing::Annealing;
+pub use cma_es::CmaEs;
+pub use pso::Pso;
