@@ -1,0 +1,127 @@
+//! Learning curves with bands: in one plot for a few arms, else in a small plot for each.
+
+use super::colours::BASELINE;
+use super::scale::{Scale, extent, percent_tick};
+use super::svg::{HEADING, LABEL, Point, Svg, TICKS, WIDTH};
+use super::{Chart, Palette};
+use crate::report::findings::{Finding, Group};
+use crate::report::format::significant;
+
+/// More bands than this hide each other.
+const SHARED_ARMS: usize = 3;
+/// In pixels: the room for the labels of scores, above a plot for its arms, and between plots.
+const SCORES: f64 = 52.0;
+const LEGEND: f64 = 24.0;
+const GAP: f64 = 18.0;
+
+pub(super) fn chart(group: &Group, palette: &Palette) -> Option<Chart> {
+    let arms: Vec<&Finding> = group
+        .arms
+        .iter()
+        .filter(|arm| !arm.curve.checkpoints().is_empty())
+        .collect();
+    if arms.iter().all(|arm| arm.curve.checkpoints().len() < 2) {
+        return None;
+    }
+    let checkpoints = || arms.iter().flat_map(|arm| arm.curve.checkpoints());
+    let [_, last_step] = extent(checkpoints().map(|&(step, _)| step as f64))?;
+    let scores = extent(checkpoints().flat_map(|&(_, quartiles)| quartiles))?;
+    let baseline = arms.iter().copied().find(|arm| arm.is_baseline);
+
+    let shared = arms.len() <= SHARED_ARMS;
+    let plots: Vec<Vec<&Finding>> = if shared {
+        vec![arms.clone()]
+    } else {
+        let others = arms.iter().filter(|arm| !arm.is_baseline);
+        others
+            .map(|&arm| baseline.into_iter().chain([arm]).collect())
+            .collect()
+    };
+    let (columns, height) = match plots.len() {
+        1 => (1, 280.0),
+        3 | 5 | 6 | 9 => (3, 180.0),
+        _ => (4, 140.0),
+    };
+    let width = (WIDTH - SCORES + GAP) / columns as f64 - GAP;
+    let row = LEGEND + height + TICKS + GAP / 2.0;
+
+    let mut svg = Svg::default();
+    svg.heading(
+        0.0,
+        "Score during training, by step",
+        &group.comparison.title,
+    );
+    for (index, plot) in plots.iter().enumerate() {
+        let left = SCORES + (width + GAP) * (index % columns) as f64;
+        let top = HEADING + LEGEND + row * (index / columns) as f64;
+        let x = Scale::linear([0.0, last_step], [left, left + width]);
+        let y = Scale::linear(scores, [top + height, top]);
+        svg.x_axis(&x, [top, top + height], step_tick);
+        svg.y_axis(&y, &x, |score| {
+            if index % columns == 0 {
+                percent_tick(score)
+            } else {
+                String::new()
+            }
+        });
+        if let Some(target) = baseline.and_then(|baseline| baseline.curve.final_score()) {
+            svg.dashed(&x.pixels.map(|end| [end, y.at(target)]), BASELINE);
+        }
+        draw_curves(&mut svg, plot, palette, &x, &y);
+        let named = if shared {
+            plot
+        } else {
+            &plot[plot.len() - 1..]
+        };
+        let mut pen = left;
+        for arm in named {
+            let font = LABEL.bold().colour(palette.colour(arm));
+            let room = font
+                .width(&arm.arm.label)
+                .min((width + GAP) / named.len() as f64 - GAP);
+            svg.text([pen, top - LEGEND / 2.0], &arm.arm.label, font.within(room));
+            pen += room + GAP;
+        }
+    }
+    let mut caption = String::from(
+        "A line is the median of an arm's agents at each checkpoint, and its band holds the middle half of them.",
+    );
+    if baseline.is_some() {
+        caption += " The baseline is grey, and the dashed line is its final median.";
+    }
+    Some(svg.finish(
+        HEADING + row * plots.len().div_ceil(columns) as f64 - GAP / 2.0,
+        caption,
+    ))
+}
+
+fn draw_curves(svg: &mut Svg, arms: &[&Finding], palette: &Palette, x: &Scale, y: &Scale) {
+    let trace = |arm: &Finding, quartile: usize| -> Vec<Point> {
+        let checkpoints = arm.curve.checkpoints().iter();
+        checkpoints
+            .map(|(step, quartiles)| [x.at(*step as f64), y.at(quartiles[quartile])])
+            .collect()
+    };
+    for arm in arms {
+        let band: Vec<Point> = trace(arm, 0)
+            .into_iter()
+            .chain(trace(arm, 2).into_iter().rev())
+            .collect();
+        svg.area(&band, palette.colour(arm), 0.17);
+    }
+    for arm in arms {
+        let median = trace(arm, 1);
+        svg.line(&median, palette.colour(arm), 2.0);
+        if let Some(&end) = median.last() {
+            svg.dot(end, 3.0, palette.colour(arm), 1.0);
+        }
+    }
+}
+
+fn step_tick(step: f64) -> String {
+    match step {
+        ..1e3 => significant(step, 4),
+        ..1e6 => significant(step / 1e3, 4) + "k",
+        _ => significant(step / 1e6, 4) + "M",
+    }
+}
