@@ -1,1 +1,46 @@
 //! Density estimators for DESSCA.
+//!
+//! | config | choose it for | forgets by |
+//! |---|---|---|
+//! | [`Exact`] | the kernel density estimate itself; the default | window |
+//! | [`KdTree`] | the same within a stated tolerance, sooner when visits are many | window |
+//! | [`Recursive`] | a ceiling on memory and time, however long the run | half-life |
+//! | [`Gmm`] | a smooth model with no bandwidth to choose | window |
+//!
+//! Estimators work on mapped points, in the box [-1, 1]^d.
+//!
+//! ```
+//! use dessca_core::{Domain, EstimatorConfig};
+//! use dessca_estimators::{Exact, Kernel};
+//!
+//! let config = Exact::default().kernel(Kernel::Rectangular).bandwidth(0.25);
+//! let mut estimator = config.build(&Domain::linear(1), 0)?;
+//! estimator.add(&[-0.5, 0.5])?;
+//!
+//! let mut density = [0.0; 2];
+//! estimator.density(&[0.4, 0.0], &mut density)?;
+//! assert!((density[0] - 1.0).abs() < 1e-6 && density[1] == 0.0);
+//! # Ok::<(), dessca_core::Error>(())
+//! ```
+
+mod bandwidth;
+mod exact;
+mod gmm;
+mod history;
+mod kd_tree;
+mod kde;
+mod kernel;
+mod lanes;
+mod queries;
+mod recursive;
+#[cfg(feature = "suite")]
+pub mod suite;
+mod tally;
+
+pub use bandwidth::{Bandwidth, Scale};
+pub use exact::Exact;
+pub use gmm::Gmm;
+pub use kd_tree::KdTree;
+pub use kernel::Kernel;
+pub use lanes::vector_path;
+pub use recursive::Recursive;
