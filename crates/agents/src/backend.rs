@@ -1,0 +1,53 @@
+//! The choice of what computes a network's step.
+
+use std::{fmt, str::FromStr};
+
+use serde::{Deserialize, Serialize};
+
+/// What computes the forward pass, the gradients and Adam's step. All three do the same
+/// arithmetic from the same first weights, and differ in speed and rounding.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Backend {
+    /// burn's autodiff on burn-ndarray.
+    #[default]
+    Ndarray,
+    /// burn's autodiff on burn-flex.
+    Flex,
+    /// Vector kernels for dense networks, with no allocation per step. By far the fastest.
+    Fused,
+}
+
+impl Backend {
+    /// Every backend.
+    pub const ALL: &[Self] = &[Self::Ndarray, Self::Flex, Self::Fused];
+
+    /// The name in TOML and on the command line.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Ndarray => "ndarray",
+            Self::Flex => "flex",
+            Self::Fused => "fused",
+        }
+    }
+}
+
+impl fmt::Display for Backend {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(self.name())
+    }
+}
+
+impl FromStr for Backend {
+    type Err = dessca_core::Error;
+
+    fn from_str(name: &str) -> Result<Self, Self::Err> {
+        let found = Self::ALL.iter().find(|backend| backend.name() == name);
+        found.copied().ok_or_else(|| {
+            let names: Vec<_> = Self::ALL.iter().map(|backend| backend.name()).collect();
+            let reason = format!("must be one of {}, not {name:?}", names.join(", "));
+            dessca_core::Error::parameter("backend", reason)
+        })
+    }
+}

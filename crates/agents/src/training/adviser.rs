@@ -1,0 +1,87 @@
+//! An initializer as the training loop uses it.
+
+use std::time::{Duration, Instant};
+
+use dessca_core::{Error, Initializer, Request, Result, Space};
+
+/// The most values that wait to be observed, however long an episode is.
+const MAX_PENDING: usize = 1 << 16;
+
+/// Hands visits to an initializer in bulk, always before it is next asked, and times it.
+pub(super) struct Adviser<'a> {
+    initializer: &'a mut dyn Initializer,
+    pending: Vec<f64>,
+    pub time: Duration,
+}
+
+impl<'a> Adviser<'a> {
+    /// Refuses an initializer that was built for other axes than those of `space`.
+    pub(super) fn new(
+        key: &str,
+        initializer: &'a mut dyn Initializer,
+        space: &Space,
+    ) -> Result<Self> {
+        let names = |space: &Space| {
+            space
+                .axes()
+                .iter()
+                .map(|axis| axis.name().to_owned())
+                .collect::<Vec<_>>()
+        };
+        let (expected, found) = (names(space), names(initializer.space()));
+        if found != expected {
+            let reason = format!("the initializer must have the axes {expected:?}, not {found:?}");
+            return Err(Error::parameter(key, reason));
+        }
+        Ok(Self {
+            initializer,
+            pending: Vec::new(),
+            time: Duration::ZERO,
+        })
+    }
+
+    pub(super) fn observe(&mut self, visit: impl IntoIterator<Item = f64>) -> Result<()> {
+        self.pending.extend(visit);
+        if self.pending.len() >= MAX_PENDING {
+            self.flush()
+        } else {
+            Ok(())
+        }
+    }
+
+    pub(super) fn flush(&mut self) -> Result<()> {
+        if !self.pending.is_empty() {
+            let began = Instant::now();
+            self.initializer.observe_many(&self.pending)?;
+            self.time += began.elapsed();
+            self.pending.clear();
+        }
+        Ok(())
+    }
+
+    pub(super) fn suggest(&mut self, request: &Request<'_>) -> Result<Vec<f64>> {
+        self.flush()?;
+        let began = Instant::now();
+        let suggestion = self.initializer.suggest_with(request)?.into_iter().next();
+        self.time += began.elapsed();
+        let suggestion = suggestion
+            .ok_or_else(|| Error::Exhausted("the initializer suggested nothing".into()))?;
+        self.initializer.space().check_one(&suggestion)?;
+        Ok(suggestion)
+    }
+}
+
+/// The nearest state within the bounds of `space`, where a request may hold it.
+pub(super) fn confined(space: &Space, state: &[f64]) -> Vec<f64> {
+    let values = space.axes().iter().zip(state).map(|(axis, &value)| {
+        let (low, high) = (axis.low(), axis.high());
+        let wraps = axis.is_periodic() && !(low..=high).contains(&value);
+        if wraps {
+            low + (value - low).rem_euclid(high - low)
+        } else {
+            value
+        }
+        .clamp(low, high)
+    });
+    values.collect()
+}

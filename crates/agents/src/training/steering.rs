@@ -1,0 +1,93 @@
+//! Steering random actions toward those rarely tried, with an initializer over state × action.
+
+use dessca_core::{
+    Axis, Generator, Initializer, Reference, Request, Result, Setting, Space, derive_seed,
+    generator,
+};
+use dessca_envs::{Actions, Spec};
+use rand::RngExt;
+
+use super::adviser::{Adviser, confined};
+use crate::Settings;
+
+impl Settings {
+    /// What to build an initializer from, for [`Training::steering`](crate::Training::steering).
+    ///
+    /// Its space is the plant's axes followed by `action` (discrete) or `action_0`, `action_1`, …
+    /// (continuous). All of it is wanted equally, and by default the initializer remembers as many
+    /// steps as the replay buffer. `seed` may be the run's own.
+    pub fn steering_setting(&self, spec: &Spec, seed: u64) -> Result<Setting> {
+        let setting = Setting::new(
+            joint_space(spec)?,
+            &Reference::default(),
+            derive_seed(seed, "steering"),
+        )?;
+        Ok(setting.memory(self.replay))
+    }
+}
+
+fn joint_space(spec: &Spec) -> Result<Space> {
+    let actions = match spec.actions() {
+        Actions::Discrete(choices) => vec![Axis::categorical(
+            "action",
+            (0..choices).map(|index| index.to_string()),
+        )],
+        continuous => (0..continuous.width())
+            .map(|index| Axis::new(format!("action_{index}"), -1.0, 1.0))
+            .collect(),
+    };
+    Space::new(spec.space().axes().iter().cloned().chain(actions))
+}
+
+pub(super) struct Steering<'a> {
+    pub adviser: Adviser<'a>,
+    spec: &'a Spec,
+    share: f64,
+    rng: Generator,
+}
+
+impl<'a> Steering<'a> {
+    pub(super) fn new(
+        initializer: &'a mut dyn Initializer,
+        spec: &'a Spec,
+        share: f64,
+        seed: u64,
+    ) -> Result<Self> {
+        let adviser = Adviser::new("steering", initializer, &joint_space(spec)?)?;
+        Ok(Self {
+            adviser,
+            spec,
+            share,
+            rng: generator(seed, "steered steps"),
+        })
+    }
+
+    /// For the steered share of calls, the initializer's action with the state axes held.
+    pub(super) fn rare_action(&mut self, state: &[f64]) -> Result<Option<Vec<f64>>> {
+        if self.rng.random::<f64>() >= self.share {
+            return Ok(None);
+        }
+        let space = self.spec.space();
+        let held = space.axes().iter().zip(confined(space, state));
+        let request = held.fold(Request::new(1), |request, (axis, value)| {
+            request.hold(axis.name(), value)
+        });
+        Ok(Some(
+            self.adviser.suggest(&request)?.split_off(space.dims()),
+        ))
+    }
+
+    /// Records that `action` was tried in `state`. Noise can carry a continuous action past ±1,
+    /// and then it counts as a try of that limit.
+    pub(super) fn tried(&mut self, state: &[f64], action: &[f32]) -> Result<()> {
+        let limit = if matches!(self.spec.actions(), Actions::Discrete(_)) {
+            f64::INFINITY
+        } else {
+            1.0
+        };
+        let action = action
+            .iter()
+            .map(|&value| f64::from(value).clamp(-limit, limit));
+        self.adviser.observe(state.iter().copied().chain(action))
+    }
+}
