@@ -9,6 +9,7 @@
 //! Batches of points are flat slices, one whole point after another.
 
 mod axis;
+mod balanced;
 pub mod check;
 mod domain;
 mod error;
@@ -28,6 +29,7 @@ mod snapshot;
 mod space;
 
 pub use axis::Axis;
+pub use balanced::Balanced;
 pub use domain::Domain;
 pub use error::{Error, Result};
 pub use estimator::{Capabilities, Estimator, EstimatorConfig, Forgetting, Visits};

@@ -24,49 +24,44 @@ pub(super) const PRODUCTS: [(&str, Binary); 3] = [
     ("%", f64::rem_euclid),
 ];
 
+/// A function, by the number of its arguments.
 #[derive(Clone, Copy)]
 pub(super) enum Function {
-    OfOne(Unary),
-    OfTwo(Binary),
-    /// Of two or more, taken in turn.
-    OfMany(Binary),
+    One(Unary),
+    Two(Binary),
+    /// Two or more, taken in turn.
+    Many(Binary),
 }
 
 pub(super) const FUNCTIONS: [(&str, Function); 25] = {
-    use Function::{OfMany, OfOne, OfTwo};
+    use Function::{Many, One, Two};
     [
-        ("abs", OfOne(f64::abs)),
-        ("sign", OfOne(|x| if x == 0.0 { 0.0 } else { x.signum() })),
-        ("sqrt", OfOne(f64::sqrt)),
-        ("exp", OfOne(f64::exp)),
-        ("ln", OfOne(f64::ln)),
-        ("log", OfOne(f64::ln)),
-        ("log2", OfOne(f64::log2)),
-        ("log10", OfOne(f64::log10)),
-        ("sin", OfOne(f64::sin)),
-        ("cos", OfOne(f64::cos)),
-        ("tan", OfOne(f64::tan)),
-        ("asin", OfOne(f64::asin)),
-        ("acos", OfOne(f64::acos)),
-        ("atan", OfOne(f64::atan)),
-        ("sinh", OfOne(f64::sinh)),
-        ("cosh", OfOne(f64::cosh)),
-        ("tanh", OfOne(f64::tanh)),
-        ("floor", OfOne(f64::floor)),
-        ("ceil", OfOne(f64::ceil)),
-        ("round", OfOne(f64::round)),
-        ("atan2", OfTwo(f64::atan2)),
-        ("pow", OfTwo(power)),
-        ("hypot", OfMany(f64::hypot)),
+        ("abs", One(f64::abs)),
+        ("sign", One(|x| if x == 0.0 { 0.0 } else { x.signum() })),
+        ("sqrt", One(f64::sqrt)),
+        ("exp", One(f64::exp)),
+        ("ln", One(f64::ln)),
+        ("log", One(f64::ln)),
+        ("log2", One(f64::log2)),
+        ("log10", One(f64::log10)),
+        ("sin", One(f64::sin)),
+        ("cos", One(f64::cos)),
+        ("tan", One(f64::tan)),
+        ("asin", One(f64::asin)),
+        ("acos", One(f64::acos)),
+        ("atan", One(f64::atan)),
+        ("sinh", One(f64::sinh)),
+        ("cosh", One(f64::cosh)),
+        ("tanh", One(f64::tanh)),
+        ("floor", One(f64::floor)),
+        ("ceil", One(f64::ceil)),
+        ("round", One(f64::round)),
+        ("atan2", Two(f64::atan2)),
+        ("pow", Two(power)),
+        ("hypot", Many(f64::hypot)),
         // Unlike `f64::min` and `f64::max`, these do not hide a NaN.
-        (
-            "min",
-            OfMany(|a, b| if a < b || a.is_nan() { a } else { b }),
-        ),
-        (
-            "max",
-            OfMany(|a, b| if a > b || a.is_nan() { a } else { b }),
-        ),
+        ("min", Many(|a, b| if a < b || a.is_nan() { a } else { b })),
+        ("max", Many(|a, b| if a > b || a.is_nan() { a } else { b })),
     ]
 };
 

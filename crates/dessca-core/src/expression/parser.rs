@@ -125,11 +125,11 @@ impl<'a> Parser<'a> {
         self.close()?;
         let takes = |count| Err(name.fault(format!("{} takes {count}", name.text)));
         let join: Binary = match (function, rest.len()) {
-            (Function::OfOne(function), 0) => return Ok(Node::Apply(function, first)),
-            (Function::OfTwo(join), 1) | (Function::OfMany(join), 1..) => join,
-            (Function::OfOne(_), _) => return takes("one argument"),
-            (Function::OfTwo(_), _) => return takes("two arguments"),
-            (Function::OfMany(_), _) => return takes("two or more arguments"),
+            (Function::One(function), 0) => return Ok(Node::Apply(function, first)),
+            (Function::Two(join), 1) | (Function::Many(join), 1..) => join,
+            (Function::One(_), _) => return takes("one argument"),
+            (Function::Two(_), _) => return takes("two arguments"),
+            (Function::Many(_), _) => return takes("two or more arguments"),
         };
         Ok(Node::Fold(
             first,
