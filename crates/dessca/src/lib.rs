@@ -24,6 +24,7 @@
 //! | write a plugin | [`EstimatorConfig`], [`OptimizerConfig`], [`InitializerConfig`] |
 
 mod builder;
+pub mod design;
 mod dessca;
 mod reach;
 mod saving;

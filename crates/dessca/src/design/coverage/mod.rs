@@ -1,0 +1,221 @@
+//! How evenly a table covers a space.
+
+mod discrepancy;
+mod holes;
+mod nearest;
+
+use dessca_core::{Axis, Reference, Request, Result, Slice, Space, Wanted, check, derive_seed};
+use serde::Serialize;
+
+use super::{Progress, count_outside, is_outside, seed_and_progress};
+use discrepancy::Discrepancy;
+use holes::HoleSearch;
+use nearest::Tree;
+
+const FORMAT_VERSION: u32 = 1;
+const MAX_ROWS: usize = 1_000_000;
+/// The discrepancy costs the square of the rows.
+const MAX_DISCREPANCY_ROWS: usize = 50_000;
+/// Up to this many rows, the figures of random and Sobol points are medians of [`REPEATS`] draws.
+const MAX_REPEATED_ROWS: usize = 2_000;
+const REPEATS: usize = 9;
+/// Mapped values beyond this are in the outer tenth of their axis.
+const OUTER: f64 = 0.9;
+
+/// What [`Coverage`] found.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct CoverageReport {
+    /// The version of this report's format.
+    pub version: u32,
+    /// The number of rows.
+    pub points: usize,
+    /// The rows beyond the bounds of the space.
+    pub outside_box: usize,
+    /// The rows within the bounds, but where the reference is zero.
+    pub infeasible: usize,
+    /// The figures of all the rows.
+    pub design: Evenness,
+    /// The figures of as many random points that follow the reference.
+    pub random: Evenness,
+    /// The figures of as many scrambled Sobol points that follow the reference.
+    pub sobol: Evenness,
+    /// Up to five holes, the largest first.
+    pub holes: Vec<Hole>,
+}
+
+/// The figures of one set of points. Distances are measured with every axis scaled to length 1,
+/// the short way round on a periodic axis, and as 1 between different categories.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Evenness {
+    /// The root of the centred L2 discrepancy from the reference; smaller is more even. `None`
+    /// past 50,000 rows.
+    pub discrepancy: Option<f64>,
+    /// The largest distance found from a feasible place to the nearest point.
+    pub largest_hole: f64,
+    /// The least distance between two points. `None` for one point.
+    pub closest_pair: Option<f64>,
+    /// The mean of [`outer_shares`](Self::outer_shares): 0.1 for an even design in a box.
+    pub outer_share: Option<f64>,
+    /// For each axis, the share of the points in its outer tenth, a twentieth at each end. `None`
+    /// on a periodic or categorical axis.
+    pub outer_shares: Vec<Option<f64>>,
+}
+
+/// A ball with no point in it.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Hole {
+    /// A feasible place, in the user's units.
+    pub centre: Vec<f64>,
+    /// The distance to the nearest point, measured as in [`Evenness`].
+    pub radius: f64,
+}
+
+/// How evenly rows cover a space, beside random and Sobol points, and where the holes are.
+#[derive(Debug)]
+#[must_use]
+pub struct Coverage<'a> {
+    space: &'a Space,
+    rows: &'a [f64],
+    reference: Reference,
+    seed: u64,
+    progress: Progress<'a>,
+}
+
+impl<'a> Coverage<'a> {
+    /// The coverage of from 1 to 1,000,000 rows.
+    pub fn new(space: &'a Space, rows: &'a [f64]) -> Self {
+        Self {
+            space,
+            rows,
+            reference: Reference::default(),
+            seed: 0,
+            progress: Progress::silent(),
+        }
+    }
+
+    /// The coverage that the rows should have; by default the whole box, evenly.
+    pub fn reference(self, reference: Reference) -> Self {
+        Self { reference, ..self }
+    }
+
+    seed_and_progress!('a);
+
+    /// Measures the rows and the points to compare them with.
+    pub fn run(&self) -> Result<CoverageReport> {
+        let space = self.space;
+        let count = space.check(self.rows)?;
+        check::count("the number of rows", count, 1..=MAX_ROWS)?;
+        let wanted = Wanted::new(space, &self.reference)?;
+        let repeats = if count <= MAX_REPEATED_ROWS {
+            REPEATS
+        } else {
+            1
+        };
+        let step = |index| self.progress.step(index, 2 + 2 * repeats);
+
+        let search = HoleSearch::new(&wanted, self.seed, step(0).span(0.0, 0.0))?;
+        let discrepancy = (count <= MAX_DISCREPANCY_ROWS)
+            .then(|| Discrepancy::new(&wanted, count, self.seed, step(0)))
+            .transpose()?;
+        let measure = |points: &[f64], progress: Progress<'_>| -> Result<(Evenness, Vec<Hole>)> {
+            let tree = Tree::new(space, points);
+            let holes = search.run(&tree, progress.span(0.0, 0.2))?;
+            let closest_pair = tree.closest_pair(progress.span(0.2, 0.4))?;
+            let discrepancy = discrepancy
+                .as_ref()
+                .map(|of| of.measure(points, progress.span(0.4, 1.0)))
+                .transpose()?;
+            let outer_shares = outer_shares(space, points);
+            let shares: Vec<f64> = outer_shares.iter().flatten().copied().collect();
+            let outer_share =
+                (!shares.is_empty()).then(|| shares.iter().sum::<f64>() / shares.len() as f64);
+            let largest_hole = holes.first().map_or(0.0, |hole| hole.radius);
+            Ok((
+                Evenness {
+                    discrepancy,
+                    largest_hole,
+                    closest_pair,
+                    outer_share,
+                    outer_shares,
+                },
+                holes,
+            ))
+        };
+        let baseline = |draw: fn(&Wanted, &Request<'_>, u64) -> Result<Vec<f64>>,
+                        first_step: usize| {
+            let one = |repeat| {
+                let progress = step(first_step + repeat);
+                let watch = || progress.report(0, 1);
+                let seed = derive_seed(self.seed, &format!("baseline {repeat}"));
+                Ok(measure(
+                    &draw(&wanted, &Request::new(count).watch(&watch), seed)?,
+                    progress,
+                )?
+                .0)
+            };
+            (0..repeats)
+                .map(one)
+                .collect::<Result<Vec<_>>>()
+                .map(|draws| Evenness::median(&draws))
+        };
+
+        let (design, holes) = measure(&space.to_mapped(self.rows)?, step(1))?;
+        let report = CoverageReport {
+            version: FORMAT_VERSION,
+            points: count,
+            outside_box: count_outside(space, self.rows)?,
+            infeasible: self.count_infeasible(&wanted)?,
+            design,
+            random: baseline(Wanted::random_points, 2)?,
+            sobol: baseline(Wanted::sobol_points, 2 + repeats)?,
+            holes,
+        };
+        self.progress.report(1, 1).map(|()| report)
+    }
+
+    fn count_infeasible(&self, wanted: &Wanted) -> Result<usize> {
+        let rows = self.rows.chunks(self.space.dims());
+        let inside: Vec<f64> = rows
+            .filter(|row| !is_outside(self.space, row))
+            .flatten()
+            .copied()
+            .collect();
+        let weights =
+            Slice::new(wanted, &Request::new(0))?.weights(&self.space.to_mapped(&inside)?)?;
+        Ok(weights.into_iter().filter(|&weight| weight == 0.0).count())
+    }
+}
+
+impl Evenness {
+    /// The median of each figure over an odd number of draws.
+    fn median(draws: &[Self]) -> Self {
+        let median = |figure: &dyn Fn(&Self) -> Option<f64>| {
+            let mut values: Vec<f64> = draws.iter().filter_map(figure).collect();
+            values.sort_by(f64::total_cmp);
+            values.get(values.len() / 2).copied()
+        };
+        let axes = 0..draws[0].outer_shares.len();
+        Self {
+            discrepancy: median(&|draw| draw.discrepancy),
+            largest_hole: median(&|draw| Some(draw.largest_hole)).unwrap_or(0.0),
+            closest_pair: median(&|draw| draw.closest_pair),
+            outer_share: median(&|draw| draw.outer_share),
+            outer_shares: axes
+                .map(|axis| median(&|draw| draw.outer_shares[axis]))
+                .collect(),
+        }
+    }
+}
+
+fn outer_shares(space: &Space, points: &[f64]) -> Vec<Option<f64>> {
+    let share = |(index, axis): (usize, &Axis)| {
+        let values = points[index..].iter().step_by(space.dims());
+        let share =
+            values.clone().filter(|value| value.abs() > OUTER).count() as f64 / values.len() as f64;
+        (!axis.is_periodic() && axis.labels().is_none()).then_some(share)
+    };
+    space.axes().iter().enumerate().map(share).collect()
+}
