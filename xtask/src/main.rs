@@ -1,3 +1,71 @@
-//! Project automation.
+//! Project automation. It depends on nothing, so it builds in a moment.
 
-fn main() {}
+mod python;
+mod shell;
+
+use std::process::ExitCode;
+
+use shell::{Outcome, cargo, run};
+
+const USAGE: &str = "\
+usage: cargo xtask COMMAND
+
+  ablate [ARGS]         train agents from each kind of start and compare them; see `ablate --help`
+  bench [NAME [ARGS]]   measure dessca beside its Python peers: suggestion, design, training or python
+  test                  run the Rust and Python tests
+  ci                    check formats, lints and docs, and run all tests; needs chromium on the PATH";
+
+const BENCHMARKS: [&str; 4] = ["suggestion", "design", "training", "python"];
+
+fn main() -> ExitCode {
+    let args: Vec<String> = std::env::args_os()
+        .skip(1)
+        .map(|arg| arg.to_string_lossy().into())
+        .collect();
+    let args: Vec<&str> = args.iter().map(String::as_str).collect();
+    let outcome = match args[..] {
+        ["ablate", ..] => ablate(),
+        ["bench"] => BENCHMARKS
+            .iter()
+            .try_for_each(|name| python::bench(name, &[])),
+        ["bench", name, ref rest @ ..] if BENCHMARKS.contains(&name) => python::bench(name, rest),
+        ["test"] => test(),
+        ["ci"] => ci(),
+        ["help" | "--help" | "-h"] => {
+            println!("{USAGE}");
+            Ok(())
+        }
+        _ => {
+            eprintln!("{USAGE}");
+            Err(ExitCode::from(2))
+        }
+    };
+    outcome.err().unwrap_or(ExitCode::SUCCESS)
+}
+
+/// Runs in the caller's folder, so that relative paths mean what the caller meant.
+fn ablate() -> Outcome {
+    let mut command = cargo("run --release --locked --package dessca-cli --");
+    run(command.args(std::env::args_os().skip(1)).current_dir("."))
+}
+
+fn test() -> Outcome {
+    run(&mut cargo("test --workspace --locked"))?;
+    python::test()
+}
+
+fn ci() -> Outcome {
+    run(&mut cargo("fmt --all --check"))?;
+    run(&mut cargo(
+        "clippy --workspace --all-targets --locked -- --deny warnings",
+    ))?;
+    run(&mut cargo(
+        "clippy --package dessca-cli --no-default-features --locked -- --deny warnings",
+    ))?;
+    run(cargo("doc --workspace --no-deps --locked").env("RUSTDOCFLAGS", "--deny warnings"))?;
+    run(&mut cargo("xtask test"))?;
+    run(&mut cargo(
+        "test --workspace --locked --lib --tests -- --ignored chromium",
+    ))?;
+    python::lint()
+}
