@@ -1,0 +1,84 @@
+//! The flags that override a config.
+
+use super::item::{Item, Value};
+use crate::error::Result;
+
+/// Flags that change what is trained.
+#[derive(Clone, Debug, Default, clap::Args)]
+pub(crate) struct Flags {
+    /// Train on these plants only
+    #[arg(long, value_name = "LIST", value_delimiter = ',')]
+    pub env: Vec<String>,
+    /// Give `dessca` these estimators only
+    #[arg(long, value_name = "LIST", value_delimiter = ',')]
+    pub estimator: Vec<String>,
+    /// Give `dessca` these optimizers only
+    #[arg(long, value_name = "LIST", value_delimiter = ',')]
+    pub optimizer: Vec<String>,
+    /// Agents to train for each arm
+    #[arg(long, value_name = "N")]
+    seeds: Option<u32>,
+    /// Training steps for each agent
+    #[arg(long, value_name = "N")]
+    steps: Option<u32>,
+    /// What computes the networks: ndarray, flex or fused
+    #[arg(long, value_name = "NAME")]
+    backend: Option<String>,
+}
+
+impl Flags {
+    /// Each list flag, with its key in a config.
+    pub(crate) fn lists(&self) -> [(&'static str, &'static str, &[String]); 3] {
+        [
+            ("--env", "envs", &self.env),
+            ("--estimator", "estimators", &self.estimator),
+            ("--optimizer", "optimizers", &self.optimizer),
+        ]
+    }
+
+    /// Replaces the lists at the top of a config. A plugin that was there keeps its settings.
+    pub(super) fn replace_lists(&self, top: &mut Item) -> Result<()> {
+        for (flag, key, names) in self.lists().into_iter().filter(|list| !list.2.is_empty()) {
+            let written = top.get(key).map_or(Ok(&[][..]), Item::list)?;
+            let mut items = Vec::new();
+            for name in names {
+                let before = items.len();
+                items.extend(
+                    written
+                        .iter()
+                        .filter(|item| item.name() == Some(name))
+                        .cloned(),
+                );
+                if items.len() == before {
+                    items.push(Item::new(flag, name.as_str()));
+                }
+            }
+            top.set(key, top.holding(Value::List(items)));
+        }
+        Ok(())
+    }
+
+    /// Applies the flags to a block, and says whether anything is left of it.
+    pub(super) fn narrow(&self, block: &mut Item) -> Result<bool> {
+        for (_, key, names) in self.lists().into_iter().filter(|list| !list.2.is_empty()) {
+            let Some(list) = block.get(key) else { continue };
+            let mut items = list.list()?.to_vec();
+            items.retain(|item| names.iter().any(|name| item.name() == Some(name)));
+            if items.is_empty() {
+                return Ok(false);
+            }
+            block.set(key, list.holding(Value::List(items)));
+        }
+        let values = [
+            ("seeds", self.seeds.map(toml::Value::from)),
+            ("steps", self.steps.map(toml::Value::from)),
+            ("backend", self.backend.clone().map(toml::Value::from)),
+        ];
+        for (key, value) in values {
+            if let Some(value) = value {
+                block.set(key, Item::new(&format!("--{key}"), value));
+            }
+        }
+        Ok(true)
+    }
+}

@@ -1,0 +1,183 @@
+//! A run as one row of `runs.csv`: enough to count it as done, and for every figure of the report.
+
+use std::{collections::BTreeMap, path::Path};
+
+use serde::{Deserialize, Serialize};
+
+use super::stored::{self, FORMAT};
+use crate::error::{Error, Result};
+use crate::plan::Task;
+use crate::record::{Checkpoint, Failure, Run};
+
+/// By arm id and seed.
+pub(crate) type Rows = BTreeMap<(String, u64), Row>;
+
+/// The fields of [`Row`], in order.
+const HEADER: &str = "env,initializer,estimator,optimizer,seed,steps,score,train_seconds,start_seconds,\
+                      coverage,backend,comparison,arm,failure,curve,id,version,vector_path,format";
+
+/// What a spreadsheet takes for the start of a formula, and the mark that makes it text again.
+const FORMULA_STARTS: [char; 7] = ['=', '+', '-', '@', '\t', '\r', TEXT_MARK];
+const TEXT_MARK: char = '\'';
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Row {
+    env: String,
+    initializer: String,
+    estimator: Option<String>,
+    optimizer: Option<String>,
+    pub seed: u64,
+    steps: u64,
+    score: Option<f64>,
+    train_seconds: Option<f64>,
+    start_seconds: Option<f64>,
+    coverage: Option<f64>,
+    backend: String,
+    pub comparison: String,
+    pub arm: String,
+    failure: Option<String>,
+    /// `step:score`, with spaces between.
+    curve: String,
+    pub id: String,
+    pub version: String,
+    pub vector_path: String,
+    /// Last, so that a row cut short anywhere does not read as whole.
+    format: u32,
+}
+
+impl Row {
+    pub(crate) fn new(task: Task<'_>, outcome: std::result::Result<&Run, &str>) -> Self {
+        let settings = &task.arm.settings;
+        let run = outcome.ok();
+        let curve = run
+            .iter()
+            .flat_map(|run| &run.curve)
+            .map(|point| format!("{}:{}", point.step, point.score));
+        Self {
+            env: settings.env_name().to_owned(),
+            initializer: settings.initializer_name().to_owned(),
+            estimator: settings.part_name("estimator"),
+            optimizer: settings.part_name("optimizer"),
+            seed: task.seed,
+            steps: settings.steps,
+            score: run.map(|run| run.score),
+            train_seconds: run.map(|run| run.train_seconds),
+            start_seconds: run.map(|run| run.start_seconds),
+            coverage: run.map(|run| run.coverage),
+            backend: settings.backend.clone(),
+            comparison: task.comparison.to_owned(),
+            arm: task.arm.label.clone(),
+            failure: outcome
+                .err()
+                .map(|reason| reason.replace(['\n', '\r'], " ")),
+            curve: curve.collect::<Vec<_>>().join(" "),
+            id: task.arm.id.clone(),
+            version: env!("CARGO_PKG_VERSION").to_owned(),
+            vector_path: dessca::vector_path().to_string(),
+            format: FORMAT,
+        }
+    }
+
+    pub(crate) fn key(&self) -> (String, u64) {
+        (self.id.clone(), self.seed)
+    }
+
+    /// The run without its trace, or why it failed.
+    pub(crate) fn outcome(&self) -> std::result::Result<Run, Failure> {
+        self.run().ok_or_else(|| Failure {
+            seed: self.seed,
+            reason: self.failure.clone().unwrap_or_default(),
+        })
+    }
+
+    pub(super) fn is_sound(&self) -> bool {
+        self.failure.is_some() != self.run().is_some()
+    }
+
+    fn run(&self) -> Option<Run> {
+        let finite = |value: Option<f64>| value.filter(|value| value.is_finite());
+        let curve = self.curve.split_whitespace().map(|point| {
+            let (step, score) = point.split_once(':')?;
+            Some(Checkpoint {
+                step: step.parse().ok()?,
+                score: finite(score.parse().ok())?,
+            })
+        });
+        Some(Run {
+            seed: self.seed,
+            score: finite(self.score)?,
+            curve: curve.collect::<Option<_>>()?,
+            coverage: finite(self.coverage)?,
+            train_seconds: finite(self.train_seconds)?,
+            start_seconds: finite(self.start_seconds)?,
+            trace: Default::default(),
+        })
+    }
+
+    /// The cells that hold a user's words.
+    fn texts(&mut self) -> impl Iterator<Item = &mut String> {
+        let optional = [&mut self.estimator, &mut self.optimizer, &mut self.failure];
+        [
+            &mut self.env,
+            &mut self.initializer,
+            &mut self.comparison,
+            &mut self.arm,
+        ]
+        .into_iter()
+        .chain(optional.into_iter().flatten())
+    }
+}
+
+pub(super) fn write_csv(path: &Path, rows: impl Iterator<Item = Row>) -> Result<()> {
+    let mut writer = csv::WriterBuilder::new()
+        .has_headers(false)
+        .from_writer(format!("{HEADER}\n").into_bytes());
+    for mut row in rows {
+        row.texts()
+            .filter(|text| text.starts_with(FORMULA_STARTS))
+            .for_each(|text| text.insert(0, TEXT_MARK));
+        writer
+            .serialize(row)
+            .map_err(|error| Error::file("write", path, error))?;
+    }
+    stored::write(
+        path,
+        &writer
+            .into_inner()
+            .map_err(|error| Error::file("write", path, error))?,
+    )
+}
+
+/// The sound rows, and the line numbers of the others.
+pub(super) fn read_csv(path: &Path) -> Result<(Vec<Row>, Vec<u64>)> {
+    let bytes = stored::read(path)?.unwrap_or_default();
+    let (mut rows, mut damaged) = (Vec::new(), Vec::new());
+    if HEADER.as_bytes().starts_with(&bytes) {
+        return Ok((rows, damaged));
+    }
+    let unreadable = |error| Error::file("read", path, error);
+    let mut reader = csv::ReaderBuilder::new()
+        .flexible(true)
+        .from_reader(bytes.as_slice());
+    let header = reader.byte_headers().map_err(unreadable)?.clone();
+    if !header.iter().eq(HEADER.split(',').map(str::as_bytes)) {
+        let path = path.display();
+        return Err(Error::Input(format!(
+            "{path} was not written by this version of dessca, whose columns are {HEADER}; use another folder"
+        )));
+    }
+    for record in reader.byte_records() {
+        let record = record.map_err(unreadable)?;
+        match record.deserialize::<Row>(Some(&header)) {
+            Ok(mut row) if row.is_sound() => {
+                stored::check_format(path, row.format)?;
+                row.texts()
+                    .filter(|text| text.starts_with(TEXT_MARK))
+                    .for_each(|text| drop(text.drain(..1)));
+                rows.push(row);
+            }
+            _ => damaged.push(record.position().map_or(0, csv::Position::line)),
+        }
+    }
+    Ok((rows, damaged))
+}

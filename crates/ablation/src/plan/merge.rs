@@ -1,0 +1,92 @@
+//! Joins a plan to what its folder already holds, or refuses to.
+
+use std::collections::HashSet;
+
+use super::{Plan, PlannedArm, naming};
+use crate::folder::Rows;
+
+impl Plan {
+    /// Says why the stored runs cannot share a report with this plan, if they cannot.
+    ///
+    /// A plan may add arms, or leave some out. It may not give a stored arm's name to other
+    /// settings, nor join a comparison with which it has no arm in common.
+    pub(crate) fn conflict(&self, stored: &Plan, rows: &Rows) -> Option<String> {
+        let planned = self.ids();
+        let known: HashSet<_> = stored
+            .ids()
+            .into_iter()
+            .chain(rows.values().map(|row| row.id.as_str()))
+            .collect();
+        let mut seen = HashSet::new();
+        let mut strangers = rows
+            .values()
+            .filter(|row| !planned.contains(row.id.as_str()) && seen.insert(&row.id));
+        strangers.find_map(|row| {
+            let comparison = self
+                .comparisons
+                .iter()
+                .find(|comparison| comparison.title == row.comparison)?;
+            let namesake = comparison.arms.iter().find(|arm| arm.label == row.arm);
+            if namesake.is_none()
+                && comparison
+                    .arms
+                    .iter()
+                    .any(|arm| known.contains(arm.id.as_str()))
+            {
+                return None;
+            }
+            let old = stored.arms().find(|(_, arm)| arm.id == row.id);
+            let changes = old
+                .zip(namesake)
+                .map(|((_, old), new)| format!(" ({})", changes(old, new)));
+            Some(format!(
+                "runs of {:?} on {} with other settings{}",
+                row.arm,
+                row.comparison,
+                changes.unwrap_or_default()
+            ))
+        })
+    }
+
+    /// This plan, with the arms of `stored` that have runs and would otherwise drop out.
+    pub(crate) fn joined(&self, mut stored: Plan, rows: &Rows) -> Plan {
+        let planned = self.ids();
+        let trained: HashSet<_> = rows.values().map(|row| row.id.as_str()).collect();
+        stored.comparisons.retain_mut(|old| {
+            old.arms.retain(|arm| trained.contains(arm.id.as_str()));
+            old.arms
+                .iter()
+                .any(|arm| !planned.contains(arm.id.as_str()))
+        });
+        for new in &self.comparisons {
+            let Some(old) = stored
+                .comparisons
+                .iter_mut()
+                .find(|old| old.title == new.title)
+            else {
+                stored.comparisons.push(new.clone());
+                continue;
+            };
+            let mut joined = new.clone();
+            let is_left_out = |arm: &PlannedArm| {
+                new.arms
+                    .iter()
+                    .all(|new| new.id != arm.id && new.label != arm.label)
+            };
+            joined.arms.extend(old.arms.drain(..).filter(is_left_out));
+            joined.baseline = joined.baseline.or(old.baseline.take());
+            *old = joined;
+        }
+        stored.description.clone_from(&self.description);
+        stored
+    }
+}
+
+fn changes(old: &PlannedArm, new: &PlannedArm) -> String {
+    let (old, new) = (old.settings.flat(), new.settings.flat());
+    let changes = naming::differing(&[&old, &new]).into_iter().map(|key| {
+        let [was, is] = [&old, &new].map(|flat| flat.get(key).map_or("not set", String::as_str));
+        format!("{key} was {was}, and is now {is}")
+    });
+    changes.collect::<Vec<_>>().join("; ")
+}

@@ -1,0 +1,134 @@
+//! Checks each arm of a block by building it, and fills in its defaults.
+
+use dessca::{EstimatorConfig, InitializerConfig, OptimizerConfig, Setting, Space};
+use dessca_agents::Backend;
+use dessca_envs::{EnvironmentConfig, Spec};
+use serde::Serialize;
+use serde_json::Value;
+
+use super::Settings;
+use crate::config::{Block, Item, count};
+use crate::error::{Error, Result};
+
+const MAX_STEPS: u64 = u32::MAX as u64;
+const MAX_CHECKPOINTS: u64 = 1000;
+
+#[derive(Debug)]
+pub(super) struct Resolved {
+    /// The config's own name for the initializer.
+    pub label: Option<String>,
+    pub settings: Settings,
+    pub space: Space,
+}
+
+pub(super) fn arms(block: &Block) -> Result<Vec<Resolved>> {
+    let steps = block
+        .steps
+        .as_ref()
+        .map(|steps| count(steps, 1..=MAX_STEPS))
+        .transpose()?;
+    let checkpoints = count(&block.checkpoints, 0..=MAX_CHECKPOINTS)?;
+    let backend: Backend = block.backend.read("backend")?;
+    let mut arms = Vec::new();
+    for item in &block.envs {
+        let env: Box<dyn EnvironmentConfig> = item.read("environment")?;
+        let blame = |error| item.blame(&error);
+        let spec = env.build().map_err(blame)?.spec().clone();
+        let setting = spec.setting(0).map_err(blame)?;
+        let defaults = dessca_agents::Settings::for_plant(env.as_ref()).map_err(blame)?;
+        let env = plain(item, &env)?;
+        let on_this_plant = |error: Error| {
+            Error::Input(format!("{error} (on {})", item.name().unwrap_or_default()))
+        };
+
+        let agents = block
+            .agents
+            .iter()
+            .map(|agent| Agent::new(agent, &defaults, &spec).map_err(on_this_plant));
+        let agents = agents.collect::<Result<Vec<_>>>()?;
+        for item in &block.initializers {
+            let mut item = item.clone();
+            let label = item
+                .take("label")
+                .map(|label| label.read("label"))
+                .transpose()?;
+            let initializer = initializer(&item, &setting)?;
+            arms.extend(agents.iter().map(|agent| Resolved {
+                label: label.clone(),
+                space: spec.space().clone(),
+                settings: Settings {
+                    env: env.clone(),
+                    initializer: initializer.clone(),
+                    agent: agent.settings.clone(),
+                    steering: agent.steering.clone(),
+                    steps: steps.unwrap_or(agent.steps),
+                    checkpoints,
+                    backend: backend.to_string(),
+                },
+            }));
+        }
+    }
+    Ok(arms)
+}
+
+struct Agent {
+    /// Without the steps, which an arm keeps apart.
+    settings: Value,
+    steering: Value,
+    steps: u64,
+}
+
+impl Agent {
+    fn new(item: &Item, defaults: &dessca_agents::Settings, spec: &Spec) -> Result<Self> {
+        let mut item = item.clone();
+        let steering = item.take("steering");
+        let blame = |error| item.blame(&error);
+        let steps = item
+            .get("steps")
+            .map_or(Ok(defaults.total_steps() as u64), |steps| {
+                count(steps, 1..=MAX_STEPS)
+            })?;
+        let agent = defaults.with_table(&item.read("agent")?).map_err(blame)?;
+        agent.check(spec).map_err(blame)?;
+        let steering = match steering {
+            Some(steering) if steering.plain() != false.into() => initializer(
+                &steering.spelt_out_within(),
+                &agent.steering_setting(spec, 0).map_err(blame)?,
+            )?,
+            _ => Value::Null,
+        };
+        let mut settings = plain(&item, &agent)?;
+        settings["steps"].take();
+        Ok(Self {
+            settings,
+            steering,
+            steps,
+        })
+    }
+}
+
+/// Asks for one start too, since only that shows a region to be empty.
+fn initializer(item: &Item, setting: &Setting) -> Result<Value> {
+    let config: Box<dyn InitializerConfig> = item.read("initializer")?;
+    config
+        .build(setting)
+        .and_then(|mut built| built.suggest())
+        .map_err(|error| item.blame(&error))?;
+    plain(item, &config)
+}
+
+fn plain(item: &Item, config: &impl Serialize) -> Result<Value> {
+    // By way of text, in which an `f32` keeps its short form.
+    let value = serde_json::to_string(config).and_then(|text| serde_json::from_str(&text));
+    value.map_err(|error| item.refuse(format!("these settings cannot be stored: {error}")))
+}
+
+/// The error for a list flag that names no plugin of this program.
+pub(super) fn unknown_plugin(flag: &str, name: &str) -> Option<Error> {
+    let item = Item::new(flag, name).spelt_out();
+    match flag {
+        "--estimator" => item.read::<Box<dyn EstimatorConfig>>("estimator").err(),
+        "--optimizer" => item.read::<Box<dyn OptimizerConfig>>("optimizer").err(),
+        _ => item.read::<Box<dyn EnvironmentConfig>>("environment").err(),
+    }
+}
