@@ -22,14 +22,14 @@ const MAX_STEPS: usize = 10_000;
 /// # Ok::<(), dessca_core::Error>(())
 /// ```
 pub fn check_environment(config: &dyn EnvironmentConfig) -> Result<()> {
-    let mut used = config.build()?;
-    let setting = used.spec().setting(0)?;
+    let setting = config.build()?.spec().setting(0)?;
     let mut uniform = Uniform::default().build(&setting)?;
     let mut native = Native::default().build(&setting)?;
 
     for seed in 0..EPISODES {
         let start = [&mut uniform, &mut native][seed as usize % 2].suggest()?;
-        let fresh = episode(&mut *config.build()?, &start, seed, |_| Ok(()))?;
+        let mut used = config.build()?;
+        let fresh = episode(&mut *used, &start, seed, |_| Ok(()))?;
         require(
             fresh == episode(&mut *used, &start, seed, |_| Ok(()))?,
             "the same start, actions and generator must give the same episode, whatever ran before",

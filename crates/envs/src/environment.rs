@@ -23,6 +23,12 @@ pub trait EnvironmentConfig: Debug + Send + Sync {
     }
 }
 
+impl<T: EnvironmentConfig + 'static> From<T> for Box<dyn EnvironmentConfig> {
+    fn from(config: T) -> Self {
+        Box::new(config)
+    }
+}
+
 /// A plant that can start at any state within its limits.
 ///
 /// A call that returns an error changes nothing.
