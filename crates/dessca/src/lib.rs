@@ -37,3 +37,9 @@ pub use dessca_optimizers::*;
 pub use crate::builder::Builder;
 pub use crate::dessca::Dessca;
 pub use crate::starts::Starts;
+
+/// Runs the Rust snippets of the manual as tests.
+#[cfg(doctest)]
+#[doc = include_str!("../../../README.md")]
+#[doc = include_str!("../../../docs/guide.md")]
+struct Manual;

@@ -10,7 +10,7 @@ pub(crate) const DEFAULT_TOLERANCE: f64 = 0.05;
 const MEMORY: usize = 1000;
 /// A miss rules out points that are less than this many times as far from it as from the nearest
 /// hit. At 1 the border would run halfway between them, and half of the probes along it would miss.
-const CAUTION: f64 = 2.0;
+const CAUTION: f64 = 3.0;
 /// A miss says nothing about points further away than this share of the box's diagonal.
 const RANGE: f64 = 0.2;
 
