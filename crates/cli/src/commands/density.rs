@@ -1,0 +1,72 @@
+//! `dessca density`.
+
+use std::path::PathBuf;
+
+use anyhow::Result;
+use dessca::design::DensityAt;
+
+use super::estimator::EstimatorArgs;
+use crate::output::{number, print_csv, tell, with_progress};
+use crate::space::{Points, SpaceArgs};
+use crate::table::ReadArgs;
+
+/// Estimate the density of a file's points at the points of another, in the axes' units
+#[derive(clap::Args, Debug)]
+#[command(after_help = "\
+Examples:
+  dessca density plan.csv --at plan.csv
+  dessca density plan.csv --at more.csv --axis speed=0:3000 torque=-10:10 --bandwidth 0.3")]
+pub(crate) struct Args {
+    /// CSV, TSV, xlsx or npy; - is standard input
+    file: PathBuf,
+    /// Rows to print, each with its density added
+    #[arg(long, value_name = "FILE")]
+    at: PathBuf,
+    /// Seed of the gmm estimator
+    #[arg(long, value_name = "S", default_value_t = 0)]
+    seed: u64,
+    #[command(flatten)]
+    space: SpaceArgs,
+    #[command(flatten)]
+    estimator: EstimatorArgs,
+    #[command(flatten)]
+    reading: ReadArgs,
+}
+
+impl Args {
+    pub(crate) fn run(self) -> Result<()> {
+        let estimator = self.estimator.config()?;
+        let points = self
+            .space
+            .read(&self.reading)?
+            .points(&self.file, &self.reading)?;
+        let at = Points::of(&points.space, &self.at, &self.reading)?;
+        let density = DensityAt::new(&points.space, &points.states, &at.states)
+            .estimator(estimator)
+            .seed(self.seed);
+        let densities = with_progress("estimating", |progress| density.progress(progress).run())?;
+
+        let mut header = at.header();
+        let mut title = "density".to_owned();
+        while header
+            .iter()
+            .any(|taken| taken.trim().eq_ignore_ascii_case(&title))
+        {
+            tell(
+                "note",
+                format_args!(
+                    "{} has a column {title}, so ours is {title}_new",
+                    at.table.name()
+                ),
+            );
+            title += "_new";
+        }
+        header.push(title);
+        let row = |(row, density)| {
+            let mut cells = at.table.cells(row);
+            cells.push(number(density));
+            cells
+        };
+        print_csv(header, densities.into_iter().enumerate().map(row))
+    }
+}

@@ -1,0 +1,61 @@
+//! `dessca thin`.
+
+use std::path::PathBuf;
+
+use anyhow::Result;
+use dessca::design::Thin;
+
+use crate::output::{print_csv, with_progress};
+use crate::plot::{Layer, PlotArgs, Role};
+use crate::space::SpaceArgs;
+use crate::table::ReadArgs;
+
+/// Keep the N rows that best represent a file, with all their columns
+#[derive(clap::Args, Debug)]
+#[command(after_help = "\
+Examples:
+  dessca thin plan.csv -n 10
+  dessca thin motors.xlsx -n 50 --axis Ld=log Rs=log p --plot kept.png > kept.csv")]
+pub(crate) struct Args {
+    /// CSV, TSV, xlsx or npy; - is standard input
+    file: PathBuf,
+    /// Number of rows to keep
+    #[arg(short, value_name = "N")]
+    n: usize,
+    /// The same seed gives the same rows
+    #[arg(long, value_name = "S", default_value_t = 0)]
+    seed: u64,
+    #[command(flatten)]
+    plot: PlotArgs,
+    #[command(flatten)]
+    space: SpaceArgs,
+    #[command(flatten)]
+    reading: ReadArgs,
+}
+
+impl Args {
+    pub(crate) fn run(self) -> Result<()> {
+        let points = self
+            .space
+            .read(&self.reading)?
+            .points(&self.file, &self.reading)?;
+        let thin = Thin::new(&points.space, &points.states, self.n).seed(self.seed);
+        let kept = with_progress("thinning", |progress| thin.progress(progress).run())?;
+
+        let printed = print_csv(
+            points.header(),
+            kept.iter().map(|&row| points.table.cells(row)),
+        );
+        let states: Vec<_> = kept
+            .iter()
+            .filter_map(|&row| points.rows().nth(row))
+            .flatten()
+            .copied()
+            .collect();
+        let layers = [
+            Layer(Role::Pool, "in the file", &points.states),
+            Layer(Role::Subject, "kept", &states),
+        ];
+        self.plot.draw(&points.space, &layers).and(printed)
+    }
+}
