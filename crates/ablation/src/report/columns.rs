@@ -154,7 +154,7 @@ pub(super) const P_VALUE: Column = Column {
 
 pub(super) const STEPS: Column = Column {
     heading: "steps to baseline",
-    meaning: "The first checkpoint at which the arm's median reaches the baseline's final median. Curves waver, so read it against the baseline's own entry.",
+    meaning: "The first checkpoint at which the arm's median reaches the baseline's median at its last checkpoint. Curves waver, so read it against the baseline's own entry.",
     cell: |arm, group| {
         group
             .baseline()?

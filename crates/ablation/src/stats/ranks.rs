@@ -53,15 +53,22 @@ pub(super) fn p_value(first: &Sample, second: &Sample) -> f64 {
 /// Of all ways to choose `size` of the ascending `ranks`, the share whose sum is at most `sum`, or
 /// at least `sum` if that share is smaller.
 fn exact_tail(ranks: &[usize], size: usize, sum: usize) -> f64 {
-    let largest: usize = ranks.iter().rev().take(size).sum();
+    // lowest[k]: the sum of the k lowest ranks.
+    let mut lowest = vec![0; ranks.len() + 1];
+    for (k, rank) in ranks.iter().enumerate() {
+        lowest[k + 1] = lowest[k] + rank;
+    }
+    let highest = |k: usize, seen: usize| lowest[seen] - lowest[seen - k];
     // ways[k][s]: the ways to choose k of the ranks seen so far with the sum s.
-    let mut ways = vec![vec![0.0; largest + 1]; size + 1];
+    let mut ways = vec![vec![0.0; highest(size, ranks.len()) + 1]; size + 1];
     ways[0][0] = 1.0;
     for (seen, &rank) in ranks.iter().enumerate() {
-        for k in (0..size.min(seen + 1)).rev() {
+        // With fewer chosen than this, the ranks that are left cannot make up `size`.
+        let fewest = size.saturating_sub(ranks.len() - seen);
+        for k in (fewest..size.min(seen + 1)).rev() {
             let (without, with) = ways.split_at_mut(k + 1);
-            let reached = without[k].iter().take(k * rank + 1);
-            for (with, without) in with[0][rank..].iter_mut().zip(reached) {
+            let reached = &without[k][lowest[k]..=highest(k, seen)];
+            for (with, without) in with[0][lowest[k] + rank..].iter_mut().zip(reached) {
                 *with += without;
             }
         }

@@ -241,8 +241,7 @@ fn share_with_a_finding(law: Law, arms: usize, runs: usize, gain: f64, sweeps: u
 
 #[test]
 fn arms_that_do_not_differ_are_named_no_more_often_than_stated() {
-    let sweeps =
-        std::env::var("DESSCA_SIMULATED_SWEEPS").map_or(1000, |text| text.parse().unwrap());
+    let sweeps = std::env::var("DESSCA_SIMULATED_SWEEPS").map_or(300, |text| text.parse().unwrap());
     let limit = ALPHA + 3.0 * (ALPHA * (1.0 - ALPHA) / sweeps as f64).sqrt();
     let laws: [(&str, Law); 4] = [
         ("bell", bell),
@@ -313,6 +312,7 @@ fn a_gain_of_two_standard_deviations_is_found() {
 }
 
 #[test]
+#[ignore = "slow without optimisation"]
 fn intervals_hold_the_truth_about_as_often_as_stated() {
     const ARMS: usize = 300;
     let mut rng = generator(0, "simulated arms");

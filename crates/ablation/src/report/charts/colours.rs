@@ -32,16 +32,6 @@ pub(super) fn blend(ramp: &[&str], position: f64) -> String {
     format!("#{red:02x}{green:02x}{blue:02x}")
 }
 
-/// Black or white, whichever is legible on `colour`.
-pub(super) fn ink_on(colour: &str) -> &'static str {
-    // Green carries most of a colour's brightness.
-    if channels(colour)[1] < 140.0 {
-        "#fff"
-    } else {
-        INK
-    }
-}
-
 /// The red, green and blue of `#rrggbb`.
 fn channels(colour: &str) -> [f64; 3] {
     [1, 3, 5].map(|at| u8::from_str_radix(&colour[at..at + 2], 16).map_or(0.0, f64::from))

@@ -84,7 +84,7 @@ pub(super) fn chart(group: &Group, palette: &Palette) -> Option<Chart> {
         }
     }
     let mut caption = String::from(
-        "A line is the median of an arm's agents at each checkpoint, and its band holds the middle half of them.",
+        "A line is the median of an arm's agents at each checkpoint, and its band holds the middle half of them. Checkpoints use a shorter validation than the final score.",
     );
     if baseline.is_some() {
         caption += " The baseline is grey, and the dashed line is its final median.";

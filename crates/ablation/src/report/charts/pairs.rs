@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 
 use super::Chart;
-use super::colours::{DIVERGING, SEQUENTIAL, blend, ink_on};
+use super::colours::{DIVERGING, SEQUENTIAL, blend};
 use super::scale::extent;
 use super::svg::{HEADING, LABEL, SMALL, Svg, WIDTH, rectangle};
 use crate::report::findings::{Finding, Group};
@@ -15,6 +15,8 @@ const LABELS: f64 = 240.0;
 const COLUMN_LABELS: f64 = 44.0;
 const CELL: f64 = 38.0;
 const GAP: f64 = 24.0;
+/// The opacity of a cell, at which dark text is legible on every colour.
+const TINT: f64 = 0.6;
 /// No smaller difference of score or coverage gets the full colour.
 const NOTABLE: f64 = 0.05;
 
@@ -118,9 +120,9 @@ pub(super) fn chart(group: &Group) -> Option<Chart> {
                 svg.area(
                     &rectangle([x + 1.0, x + width - 1.0], [y + 1.0, y + CELL - 1.0]),
                     &colour,
-                    1.0,
+                    TINT,
                 );
-                let font = LABEL.colour(ink_on(&colour)).centred().within(width - 2.0);
+                let font = LABEL.centred().within(width - 2.0);
                 svg.text([x + width / 2.0, y + CELL / 2.0], &text, font);
             });
         }

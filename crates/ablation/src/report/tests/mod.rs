@@ -1,10 +1,10 @@
-mod browser;
+mod chromium;
 mod sweeps;
 
 use std::collections::HashSet;
 
 use super::format::{duration, fixed, grouped, listed, shortened, significant};
-use super::{charts, html, table};
+use super::{Study, charts, html, table, words};
 use crate::record::{Checkpoint, Sweep};
 
 /// The terminal's text with single spaces, so that tests depend on no line break or padding.
@@ -93,13 +93,15 @@ fn the_tables_hold_figures_worked_out_by_hand() {
 
 #[test]
 fn a_full_sweep_finds_its_effects_and_has_every_chart() {
+    let sweep = sweeps::full();
+    let study = Study::of(&sweep);
     assert_says(
-        &said(sweeps::full()),
+        &words::headline(&study),
         &[
             "Of 42 arms set against a baseline, 9 are better, 3 are worse and 30 show no clear difference.",
         ],
     );
-    let names: Vec<String> = charts(&[sweeps::full()])
+    let names: Vec<String> = charts::files(&[study])
         .into_iter()
         .map(|(name, _)| name)
         .collect();

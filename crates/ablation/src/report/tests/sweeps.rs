@@ -62,7 +62,6 @@ pub(super) fn arm(label: &str, level: f64, runs: usize, dims: usize) -> Arm {
 fn comparison(title: &str, axes: &[&str], arms: Vec<Arm>) -> Comparison {
     Comparison {
         title: title.into(),
-        env: title.into(),
         steps: STEPS,
         space: space(axes),
         scored: true,
