@@ -1,0 +1,74 @@
+"""Choose where the next episode or experiment starts.
+
+>>> starts = Starts({"position": (-1.2, 0.6), "velocity": (-0.07, 0.07)}, seed=7)
+>>> starts.observe([-0.5, 0.0])
+>>> starts.suggest().shape
+(2,)
+
+Arrays are points × axes, in your own units. Gymnasium users want `dessca_rs.gym`.
+"""
+
+from ._compat import DesscaModel
+from ._configs import (
+    Annealing,
+    Balanced,
+    CmaEs,
+    Dessca,
+    Estimator,
+    Exact,
+    Filter,
+    Gmm,
+    Initializer,
+    KdTree,
+    List,
+    Mix,
+    Optimizer,
+    Pso,
+    Recursive,
+    Sequence,
+    Sobol,
+    Uniform,
+)
+from ._densities import Gaussian, Mixture, Samples
+from ._design import Coverage, Evenness, Hole, coverage, density, sample, thin
+from ._native import VERSION as __version__
+from ._native import vector_path
+from ._space import Axis, Space
+from ._starts import Starts
+
+__all__ = [
+    "Annealing",
+    "Axis",
+    "Balanced",
+    "CmaEs",
+    "Coverage",
+    "Dessca",
+    "DesscaModel",
+    "Estimator",
+    "Evenness",
+    "Exact",
+    "Filter",
+    "Gaussian",
+    "Gmm",
+    "Hole",
+    "Initializer",
+    "KdTree",
+    "List",
+    "Mix",
+    "Mixture",
+    "Optimizer",
+    "Pso",
+    "Recursive",
+    "Samples",
+    "Sequence",
+    "Sobol",
+    "Space",
+    "Starts",
+    "Uniform",
+    "__version__",
+    "coverage",
+    "density",
+    "sample",
+    "thin",
+    "vector_path",
+]

@@ -1,0 +1,100 @@
+//! `dessca::design`.
+
+use dessca::design::{Coverage, DensityAt, Sample, Thin};
+use dessca::{EstimatorConfig, InitializerConfig};
+use numpy::PyArray1;
+use pyo3::prelude::*;
+
+use crate::arrays::{Flat, Rows, rows};
+use crate::config;
+use crate::functions::{self, Functions};
+use crate::interrupt::interruptible;
+use crate::space::Space;
+
+#[pyfunction]
+#[expect(
+    clippy::too_many_arguments,
+    reason = "they are those of the Python function"
+)]
+pub(crate) fn sample<'py>(
+    space: &Space,
+    count: usize,
+    visited: Flat,
+    held: Vec<(String, f64)>,
+    rule: Option<&Bound<'py, PyAny>>,
+    reference: &Bound<'py, PyAny>,
+    functions: Functions,
+    seed: u64,
+) -> PyResult<Rows<'py>> {
+    let py = reference.py();
+    let rule: Option<Box<dyn InitializerConfig>> = rule.map(config::read).transpose()?;
+    let reference = functions::reference(reference, functions)?;
+    let points = interruptible(py, |watch| {
+        let progress = |_| watch();
+        let sample = Sample::new(&space.0, count)
+            .seed(seed)
+            .reference(reference)
+            .visited(&visited.0);
+        let sample = held
+            .into_iter()
+            .fold(sample, |sample, (axis, value)| sample.hold(axis, value));
+        rule.into_iter()
+            .fold(sample, Sample::rule)
+            .progress(&progress)
+            .run()
+    })?;
+    rows(py, points, space.0.dims())
+}
+
+#[pyfunction]
+pub(crate) fn thin(
+    py: Python<'_>,
+    space: &Space,
+    points: Flat,
+    count: usize,
+    seed: u64,
+) -> PyResult<Vec<usize>> {
+    interruptible(py, |watch| {
+        Thin::new(&space.0, &points.0, count)
+            .seed(seed)
+            .progress(&|_| watch())
+            .run()
+    })
+}
+
+#[pyfunction]
+pub(crate) fn coverage(
+    space: &Space,
+    points: Flat,
+    reference: &Bound<'_, PyAny>,
+    functions: Functions,
+    seed: u64,
+) -> PyResult<String> {
+    let py = reference.py();
+    let reference = functions::reference(reference, functions)?;
+    config::json(&interruptible(py, |watch| {
+        let coverage = Coverage::new(&space.0, &points.0)
+            .seed(seed)
+            .reference(reference);
+        coverage.progress(&|_| watch()).run()
+    })?)
+}
+
+#[pyfunction]
+pub(crate) fn density<'py>(
+    space: &Space,
+    visits: Flat,
+    at: Flat,
+    estimator: &Bound<'py, PyAny>,
+    seed: u64,
+) -> PyResult<Bound<'py, PyArray1<f64>>> {
+    let py = estimator.py();
+    let estimator: Box<dyn EstimatorConfig> = config::read(estimator)?;
+    let values = interruptible(py, |watch| {
+        let density = DensityAt::new(&space.0, &visits.0, &at.0)
+            .estimator(estimator)
+            .seed(seed);
+        density.progress(&|_| watch()).run()
+    })?;
+    Ok(PyArray1::from_vec(py, values))
+}
