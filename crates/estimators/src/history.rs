@@ -95,12 +95,17 @@ impl<'a> History<'a> {
         let dims = self.domain.dims();
         let first_owned = self.seen - self.owned.len() / dims;
         let place = |visit: usize| visit.saturating_sub(first_owned) * dims;
-        let owned = self.owned.range(place(span.start)..place(span.end));
+        let owned = place(span.start)..place(span.end);
         rows.resize(span.len() * dims - owned.len(), 0.0);
         if let Some(lent) = self.lent.filter(|_| !rows.is_empty()) {
             lent.read(span.start, rows);
         }
-        rows.extend(owned);
+        let (front, back) = self.owned.as_slices();
+        let seam = front.len();
+        rows.extend_from_slice(&front[owned.start.min(seam)..owned.end.min(seam)]);
+        rows.extend_from_slice(
+            &back[owned.start.saturating_sub(seam)..owned.end.saturating_sub(seam)],
+        );
     }
 
     pub(crate) fn save(&self) -> SavedHistory {

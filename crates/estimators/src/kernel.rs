@@ -14,7 +14,7 @@ pub enum Kernel {
     Gaussian,
     /// `1 - r²`, up to `r = 1`.
     Epanechnikov,
-    /// Constant, up to `r = 1`.
+    /// Constant, up to and including `r = 1`.
     Rectangular,
 }
 
@@ -31,10 +31,11 @@ impl Kernel {
 
     /// The factor on `r` whose square is the level that a [`Tally`](crate::tally::Tally) takes.
     pub(crate) fn stretch(self) -> f64 {
-        if self == Self::Gaussian {
-            (0.5 * LOG2_E).sqrt()
-        } else {
-            1.0
+        match self {
+            Self::Gaussian => (0.5 * LOG2_E).sqrt(),
+            Self::Epanechnikov => 1.0,
+            // Visits on a grid lie exactly on the edge, and rounding must not decide if they count.
+            Self::Rectangular => 1.0 - 5e-6,
         }
     }
 }

@@ -147,11 +147,20 @@ pub fn vector_path() -> &'static str {
     Arch::new().dispatch(Name)
 }
 
-/// Every path that this processor can run, the portable one first.
+/// Checks each path that this processor can run against the portable one.
 #[cfg(test)]
-pub(crate) fn all_paths() -> Vec<Arch> {
-    let mut paths = vec![Arch::Scalar, Arch::new()];
+pub(crate) fn assert_paths_agree<const N: usize>(densities: impl Fn(Arch) -> [f64; N]) {
     #[cfg(target_arch = "x86_64")]
-    paths.extend(pulp::x86::V3::try_new().map(Arch::V3));
-    paths
+    let narrower = pulp::x86::V3::try_new().map(Arch::V3);
+    #[cfg(not(target_arch = "x86_64"))]
+    let narrower = None;
+    let portable = densities(Arch::Scalar);
+    for path in narrower.into_iter().chain([Arch::new()]) {
+        for (found, portable) in densities(path).into_iter().zip(portable) {
+            assert!(
+                (found - portable).abs() <= 1e-5 * portable,
+                "{path:?}: {found} and {portable}"
+            );
+        }
+    }
 }

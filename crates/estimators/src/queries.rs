@@ -47,6 +47,8 @@ pub(crate) fn anchor(domain: &Domain, point: &[f64]) -> Vec<f64> {
 pub(crate) struct Probe {
     /// The query's offset from the anchor.
     position: f32,
+    /// `-position · factor`
+    shift: f32,
     periodic: bool,
     /// What an offset on this axis is multiplied by.
     pub(crate) factor: f32,
@@ -56,6 +58,7 @@ impl Probe {
     pub(crate) fn for_axes(domain: &Domain, factors: &[f32]) -> Vec<Self> {
         let probe = |(axis, &factor)| Self {
             position: 0.0,
+            shift: 0.0,
             periodic: domain.is_periodic(axis),
             factor,
         };
@@ -71,6 +74,7 @@ impl Probe {
             } else {
                 straight
             } as f32;
+            probe.shift = -probe.position * probe.factor;
         }
     }
 
@@ -84,11 +88,20 @@ impl Probe {
         sums: &mut Abreast<S>,
     ) {
         for (run, probe) in runs.iter().zip(probes) {
-            let scaled = mul(
-                simd,
-                probe.offsets(simd, run.vectors::<S>(part)),
+            let (points, factor) = (
+                run.vectors::<S>(part),
                 [simd.splat_f32s(probe.factor); ABREAST],
             );
+            let scaled = if probe.periodic {
+                mul(simd, probe.offsets(simd, points), factor)
+            } else {
+                mul_add(
+                    simd,
+                    points,
+                    factor,
+                    [simd.splat_f32s(probe.shift); ABREAST],
+                )
+            };
             *sums = mul_add(simd, scaled, scaled, *sums);
         }
     }

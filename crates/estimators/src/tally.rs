@@ -3,7 +3,7 @@
 use pulp::Simd;
 
 use crate::Kernel;
-use crate::lanes::{Abreast, halvings, least};
+use crate::lanes::{ABREAST, Abreast, LINE, halvings, least};
 
 /// The share of a sum that may be left out unnoticed in single precision.
 pub(crate) const ROUNDING: f64 = 1e-7;
@@ -70,19 +70,24 @@ impl Tally {
         level < self.cutoff
     }
 
+    /// Adds the terms of `batch`, and empties it.
     #[inline(always)]
-    pub(crate) fn add<S: Simd>(&mut self, simd: S, levels: Abreast<S>) {
-        let [a, b, c, d] = levels;
-        let lowest = least(simd, levels);
-        if !self.wants(lowest) {
+    pub(crate) fn add<S: Simd>(&mut self, simd: S, batch: &mut Batch<S>) {
+        let (len, lowest) = (batch.len, batch.lowest);
+        (batch.len, batch.lowest) = (0, f32::INFINITY);
+        if len == 0 {
             return;
         }
         if self.kernel == Kernel::Gaussian && lowest < self.nearest {
             self.rebase(lowest);
         }
-        let first = simd.add_f32s(self.term(simd, a), self.term(simd, b));
-        let second = simd.add_f32s(self.term(simd, c), self.term(simd, d));
-        self.sum += f64::from(simd.reduce_sum_f32s(simd.add_f32s(first, second)));
+        let mut sum = simd.splat_f32s(0.0);
+        for &[a, b, c, d] in &batch.levels[..len] {
+            let first = simd.add_f32s(self.term(simd, a), self.term(simd, b));
+            let second = simd.add_f32s(self.term(simd, c), self.term(simd, d));
+            sum = simd.add_f32s(sum, simd.add_f32s(first, second));
+        }
+        self.sum += f64::from(simd.reduce_sum_f32s(sum));
         if self.kernel == Kernel::Gaussian {
             let floor_log2_sum = (self.sum.to_bits() >> 52) as i32 - 1023;
             self.cutoff = self.nearest + (self.margin - floor_log2_sum as f32);
@@ -103,5 +108,40 @@ impl Tally {
         self.sum *= (f64::from(nearest) - f64::from(self.nearest)).exp2();
         self.unit = (self.log2_peak - f64::from(nearest)).exp2().min(f64::MAX);
         self.nearest = nearest;
+    }
+}
+
+/// The levels of up to [`LINE`] runs, on their way to a tally.
+///
+/// Whether a run holds anything near is a coin toss. Gathering those that do, with no branch, spares
+/// the processor a wrong guess for each.
+pub(crate) struct Batch<S: Simd> {
+    levels: Vec<Abreast<S>>,
+    len: usize,
+    lowest: f32,
+}
+
+impl<S: Simd> Batch<S> {
+    #[inline(always)]
+    pub(crate) fn new(simd: S) -> Self {
+        let levels = vec![[simd.splat_f32s(0.0); ABREAST]; LINE * LINE / S::F32_LANES];
+        Self {
+            levels,
+            len: 0,
+            lowest: f32::INFINITY,
+        }
+    }
+
+    /// Keeps `levels` if `tally` wants any of them.
+    #[inline(always)]
+    pub(crate) fn offer(&mut self, simd: S, levels: Abreast<S>, tally: &Tally) {
+        let lowest = least(simd, levels);
+        self.levels[self.len] = levels;
+        self.len += usize::from(tally.wants(lowest));
+        self.lowest = if lowest < self.lowest {
+            lowest
+        } else {
+            self.lowest
+        };
     }
 }

@@ -202,7 +202,7 @@ mod tests {
     use rand::RngExt;
 
     use super::*;
-    use crate::lanes::all_paths;
+    use crate::lanes::assert_paths_agree;
     use crate::tally::ROUNDING;
 
     #[test]
@@ -232,16 +232,7 @@ mod tests {
                         .unwrap();
                     out
                 };
-                let results: Vec<_> = all_paths().into_iter().map(on_path).collect();
-                for (found, portable) in results[1..]
-                    .iter()
-                    .flat_map(|out| out.iter().zip(results[0]))
-                {
-                    assert!(
-                        (found - portable).abs() <= 1e-5 * portable,
-                        "{kernel:?}, {scale:?}: {found} and {portable}"
-                    );
-                }
+                assert_paths_agree(on_path);
             }
         }
     }

@@ -7,7 +7,7 @@ use super::metric::Metric;
 use super::segment::{Extent, Segment};
 use crate::lanes::{ABREAST, Abreast, LINE, Line, Run, mul_add};
 use crate::queries::Probe;
-use crate::tally::Tally;
+use crate::tally::{Batch, Tally};
 
 /// Runs are taken in rounds, by how many levels their box lies beyond the nearest box. The large
 /// terms then come first, so that a sum soon passes its limit or can rule out the other runs.
@@ -39,6 +39,7 @@ impl WithSimd for Sum<'_> {
         // For each line of boxes: the least level in each box, and the least of those.
         let mut gaps = vec![(Line([0.0; LINE]), 0.0); segment.boxes.len() / dims];
         let mut offsets = vec![[simd.splat_f32s(0.0); ABREAST]; dims];
+        let mut batch = Batch::new(simd);
 
         'queries: for (query, tally) in queries.chunks_exact(dims).zip(tallies) {
             if tally.is_past_limit() {
@@ -84,11 +85,12 @@ impl WithSimd for Sum<'_> {
                                     add_whitened_squares(simd, whitening, &offsets, &mut levels);
                                 }
                             }
-                            tally.add(simd, levels);
+                            batch.offer(simd, levels, tally);
                         }
-                        if tally.is_past_limit() {
-                            continue 'queries;
-                        }
+                    }
+                    tally.add(simd, &mut batch);
+                    if tally.is_past_limit() {
+                        continue 'queries;
                     }
                 }
                 done_to = reach;

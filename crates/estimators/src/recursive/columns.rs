@@ -1,4 +1,4 @@
-//! The vector code of `recursive`: summing its kernels, and finding which to merge.
+//! The kernels of `recursive`, laid out for vector code, and their sum.
 
 use std::f64::consts::{FRAC_2_SQRT_PI, SQRT_2};
 
@@ -7,12 +7,17 @@ use pulp::{Simd, WithSimd};
 
 use super::kernels::Kernels;
 use crate::Kernel;
-use crate::lanes::{LINE, RUN, Run, least, mul, mul_add};
+use crate::lanes::{LINE, RUN, Run, mul, mul_add};
 use crate::queries::{Probe, anchor, offset};
-use crate::tally::{ROUNDING, Tally};
+use crate::tally::{Batch, ROUNDING, Tally};
 
 /// `each` numbers for each of `count` kernels, run by run; `padding` fills up the last run.
-fn runs(count: usize, each: usize, padding: f32, value: impl Fn(usize, usize) -> f64) -> Vec<Run> {
+pub(crate) fn runs(
+    count: usize,
+    each: usize,
+    padding: f32,
+    value: impl Fn(usize, usize) -> f64,
+) -> Vec<Run> {
     let mut runs = vec![Run::filled(padding); count.div_ceil(RUN) * each];
     for kernel in 0..count {
         for (axis, run) in runs[kernel / RUN * each..][..each].iter_mut().enumerate() {
@@ -23,7 +28,7 @@ fn runs(count: usize, each: usize, padding: f32, value: impl Fn(usize, usize) ->
 }
 
 /// An anchor, and the means of the kernels as offsets from it.
-fn positions(domain: &Domain, kernels: &Kernels) -> (Vec<f64>, Vec<Run>) {
+pub(crate) fn positions(domain: &Domain, kernels: &Kernels) -> (Vec<f64>, Vec<Run>) {
     let (dims, means) = (domain.dims(), kernels.means());
     let anchor = anchor(domain, &means[means.len() - dims..]);
     let positions = runs(kernels.len(), dims, 0.0, |kernel, axis| {
@@ -123,6 +128,7 @@ impl WithSimd for Evaluate<'_> {
             ROUNDING,
         );
         let mut probes = Probe::for_axes(domain, &vec![1.0; dims]);
+        let mut batch = Batch::new(simd);
         for ((query, &limit), density) in queries.chunks_exact(dims).zip(limits).zip(out) {
             Probe::aim(&mut probes, domain, &columns.anchor, query);
             let mut tally = empty.up_to(limit);
@@ -130,7 +136,7 @@ impl WithSimd for Evaluate<'_> {
                 .positions
                 .chunks_exact(dims)
                 .zip(columns.factors.chunks_exact(dims));
-            for ((positions, factors), depths) in runs.zip(&columns.depths) {
+            for (run, ((positions, factors), depths)) in runs.zip(&columns.depths).enumerate() {
                 for part in 0..LINE / S::F32_LANES {
                     let mut levels = depths.vectors::<S>(part);
                     for ((position, factor), probe) in positions.iter().zip(factors).zip(&probes) {
@@ -141,106 +147,17 @@ impl WithSimd for Evaluate<'_> {
                         );
                         levels = mul_add(simd, scaled, scaled, levels);
                     }
-                    tally.add(simd, levels);
+                    batch.offer(simd, levels, &tally);
                 }
-                if tally.is_past_limit() {
-                    break;
-                }
-            }
-            *density = tally.density();
-        }
-    }
-}
-
-/// Finds the cheapest merge for each kernel, by Ward's criterion: the scatter that it adds,
-/// `distance² / (1/w₁ + 1/w₂)`, with distances in bandwidths.
-pub(crate) struct Partners<'a> {
-    pub(crate) domain: &'a Domain,
-    pub(crate) kernels: &'a Kernels,
-    pub(crate) shares: &'a [f64],
-    pub(crate) widths: &'a [f64],
-}
-
-pub(crate) struct Merge {
-    pub(crate) pair: [usize; 2],
-    pub(crate) cost: f32,
-}
-
-impl WithSimd for Partners<'_> {
-    type Output = Vec<Merge>;
-
-    #[inline(always)]
-    fn with_simd<S: Simd>(self, simd: S) -> Vec<Merge> {
-        let Self {
-            domain,
-            kernels,
-            shares,
-            widths,
-        } = self;
-        let (dims, count) = (domain.dims(), kernels.len());
-        let (anchor, positions) = positions(domain, kernels);
-        let lightness = |kernel: usize| shares[kernel].max(1e-20).recip();
-        let lightnesses = runs(count, 1, 1.0, |kernel, _| lightness(kernel));
-        // Infinite for what cannot be a partner: the padding, and the seeker itself.
-        let mut barred = runs(count, 1, f32::INFINITY, |_, _| 0.0);
-        let mut probes = Probe::for_axes(
-            domain,
-            &widths
-                .iter()
-                .map(|width| width.recip() as f32)
-                .collect::<Vec<_>>(),
-        );
-
-        let mut merges = Vec::with_capacity(count);
-        for seeker in 0..count {
-            Probe::aim(
-                &mut probes,
-                domain,
-                &anchor,
-                &kernels.means()[seeker * dims..][..dims],
-            );
-            let own = simd.splat_f32s(lightness(seeker) as f32);
-            // Should every cost overflow, any other kernel will do.
-            let mut best = Merge {
-                pair: [seeker, (seeker + 1) % count],
-                cost: f32::MAX,
-            };
-            barred[seeker / RUN].set(seeker % RUN, f32::INFINITY);
-            for (run, ((positions, others), barred)) in positions
-                .chunks_exact(dims)
-                .zip(&lightnesses)
-                .zip(&barred)
-                .enumerate()
-            {
-                for part in 0..LINE / S::F32_LANES {
-                    let mut costs = barred.vectors::<S>(part);
-                    Probe::add_squares(simd, &probes, positions, part, &mut costs);
-                    let [a, b, c, d] = others.vectors::<S>(part);
-                    costs = [
-                        simd.div_f32s(costs[0], simd.add_f32s(own, a)),
-                        simd.div_f32s(costs[1], simd.add_f32s(own, b)),
-                        simd.div_f32s(costs[2], simd.add_f32s(own, c)),
-                        simd.div_f32s(costs[3], simd.add_f32s(own, d)),
-                    ];
-                    let cost = least(simd, costs);
-                    if cost < best.cost {
-                        let lanes: &[f32] = bytemuck::cast_slice(&costs);
-                        let lane = lanes
-                            .iter()
-                            .position(|&lane| lane == cost)
-                            .unwrap_or_default();
-                        let place =
-                            lane / S::F32_LANES * LINE + part * S::F32_LANES + lane % S::F32_LANES;
-                        best = Merge {
-                            pair: [seeker, run * RUN + place],
-                            cost,
-                        };
+                if (run + 1).is_multiple_of(LINE / 2) {
+                    tally.add(simd, &mut batch);
+                    if tally.is_past_limit() {
+                        break;
                     }
                 }
             }
-            barred[seeker / RUN].set(seeker % RUN, 0.0);
-            merges.push(best);
+            tally.add(simd, &mut batch);
+            *density = tally.density();
         }
-        merges
     }
 }

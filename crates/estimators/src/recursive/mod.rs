@@ -3,6 +3,7 @@
 
 mod columns;
 mod kernels;
+mod partners;
 
 use std::f64::consts::LN_2;
 
@@ -12,8 +13,9 @@ use dessca_core::{
 use pulp::Arch;
 use serde::{Deserialize, Serialize};
 
-use self::columns::{Columns, Evaluate, Partners};
+use self::columns::{Columns, Evaluate};
 use self::kernels::Kernels;
+use self::partners::Partners;
 use crate::bandwidth::MIN_VARIANCE;
 use crate::{Bandwidth, Kernel, Scale, queries};
 
@@ -255,7 +257,7 @@ mod tests {
     use rand::RngExt;
 
     use super::*;
-    use crate::lanes::all_paths;
+    use crate::lanes::assert_paths_agree;
 
     #[test]
     fn every_vector_path_agrees_with_the_portable_one() {
@@ -278,15 +280,6 @@ mod tests {
                 .unwrap();
             out
         };
-        let results: Vec<_> = all_paths().into_iter().map(on_path).collect();
-        for (found, portable) in results[1..]
-            .iter()
-            .flat_map(|out| out.iter().zip(results[0]))
-        {
-            assert!(
-                (found - portable).abs() <= 1e-5 * portable,
-                "{found} and {portable}"
-            );
-        }
+        assert_paths_agree(on_path);
     }
 }

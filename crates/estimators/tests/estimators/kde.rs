@@ -92,8 +92,8 @@ fn brute_force(
         (h11 * x * x - 2.0 * h01 * x * y + h00 * y * y) / determinant,
     ) {
         (Kernel::Gaussian, r2) => (-0.5 * r2).exp() / (2.0 * PI),
-        (_, 1.0..) => 0.0,
-        (Kernel::Epanechnikov, r2) => 2.0 / PI * (1.0 - r2),
+        (_, 1.000_01..) => 0.0,
+        (Kernel::Epanechnikov, r2) => 2.0 / PI * f64::max(1.0 - r2, 0.0),
         _ => 1.0 / PI,
     };
     queries
@@ -139,6 +139,15 @@ fn keep_their_relative_accuracy_far_from_narrow_visits() {
             2e-4,
             config,
         );
+    }
+}
+
+#[test]
+fn the_rectangular_kernel_includes_its_edge() {
+    let grid: Vec<f64> = (-10..=10).map(|i| f64::from(i) / 10.0).collect();
+    for config in both(Kernel::Rectangular, Scale::Fixed, vec![0.1]) {
+        let found = fed(&*config, &Domain::linear(1), &grid).at(&grid[1..20]);
+        assert_close(&found, &[3.0 / 21.0 / 0.2; 19], 1e-6, config);
     }
 }
 
@@ -214,7 +223,7 @@ fn threads_change_no_bit() {
 
 #[test]
 fn a_limit_ends_a_sum_early() {
-    let mut exact = fed(&Exact::default(), &Domain::linear(1), &uniform(1, 10_000));
+    let mut exact = fed(&Exact::default(), &Domain::linear(1), &uniform(1, 50_000));
     let mut cut = [0.0];
     exact.0.density_up_to(&[0.0], &[0.01], &mut cut).unwrap();
     assert!(
