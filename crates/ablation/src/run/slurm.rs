@@ -111,6 +111,14 @@ impl Queue {
         config: &Slurm,
         jobs: Option<usize>,
     ) -> Result<()> {
+        // Slurm reads the whole path of a log as a pattern, in which no backslash can be written.
+        let logs = self.files().to_string_lossy().replace('%', "%%");
+        if logs.contains('\\') {
+            let folder = self.folder.display();
+            return Err(Error::Failure(format!(
+                "Slurm cannot write to {folder}, which has a backslash; rename the folder"
+            )));
+        }
         stored::create_folder(&self.files())?;
         for tasks in tasks.chunks(array_limit()) {
             let script = self.write_array(tasks)?;
@@ -123,8 +131,8 @@ impl Queue {
             let job =
                 call(
                     Command::new("sbatch")
-                        .current_dir(self.files())
-                        .args(["--ntasks=1", "--cpus-per-task=1", "--output=%A_%a.log"])
+                        .args(["--ntasks=1", "--cpus-per-task=1"])
+                        .arg(format!("--output={logs}/%A_%a.log"))
                         .args(wishes.iter().filter_map(|(flag, value)| {
                             Some(format!("--{flag}={}", value.as_ref()?))
                         }))
