@@ -1,0 +1,129 @@
+//! Nothing is lost, mixed or trained twice. A run trained twice would show in its times.
+
+use std::fs;
+
+use crate::{Bench, assert_refused};
+
+fn finished(config: &str) -> Bench {
+    let bench = Bench::new(config);
+    bench.ablate(&[]).unwrap();
+    bench
+}
+
+#[test]
+fn more_seeds_add_runs_and_fewer_remove_none() {
+    let bench = finished("");
+    let before = bench.rows();
+    bench.ablate(&["--seeds", "2"]).unwrap();
+    let after = bench.rows();
+    assert_eq!(bench.column("seed"), ["0", "1", "0", "1"]);
+    assert_eq!([&after[0], &after[2]], [&before[0], &before[1]]);
+    bench.ablate(&[]).unwrap();
+    assert_eq!(bench.rows(), after);
+}
+
+#[test]
+fn a_half_written_result_is_trained_again_and_no_other() {
+    let bench = finished("");
+    let before = bench.rows();
+    let path = bench.file_of(&before[1], "run.json");
+    fs::write(&path, &fs::read(&path).unwrap()[..100]).unwrap();
+    assert!(bench.report().unwrap().contains("is damaged"));
+
+    bench.ablate(&[]).unwrap();
+    let after = bench.rows();
+    assert_eq!(after[0], before[0]);
+    assert_eq!(after[1]["score"], before[1]["score"]);
+    assert!(!bench.read("report.html").contains("is damaged"));
+}
+
+#[test]
+fn a_table_or_plan_cut_short_is_made_again() {
+    let bench = finished("");
+    for name in ["runs.csv", "sweep.json"] {
+        let whole = bench.read(name);
+        for length in [0, 20, whole.len() - 40, whole.len() - 3] {
+            fs::write(bench.out(name), &whole[..length]).unwrap();
+            bench.ablate(&[]).unwrap();
+            assert_eq!(bench.read(name), whole);
+        }
+    }
+}
+
+#[test]
+fn a_study_carries_on_from_only_its_config_and_table() {
+    let old = finished("");
+    let new = Bench::new("");
+    fs::create_dir(new.out("")).unwrap();
+    fs::copy(old.out("runs.csv"), new.out("runs.csv")).unwrap();
+    fs::copy(old.config(), new.out("config.toml")).unwrap();
+    assert!(new.report().unwrap().contains("exact + pso"));
+
+    assert_refused(new.ablate(&["--steps", "300"]), "with other settings");
+    new.ablate(&["--seeds", "2"]).unwrap();
+    let rows = new.rows();
+    assert_eq!([rows[0].clone(), rows[2].clone()], old.rows()[..]);
+    let trained: Vec<_> = rows
+        .iter()
+        .map(|row| new.file_of(row, "weights").exists())
+        .collect();
+    assert_eq!(trained, [false, true, false, true]);
+}
+
+#[test]
+fn changed_settings_are_refused_by_name() {
+    let bench = finished("");
+    let before = [bench.read("runs.csv"), bench.read("sweep.json")];
+    assert_refused(
+        bench.ablate(&["--steps", "300"]),
+        "steps was 250, and is now 300",
+    );
+    bench.configure("estimators = [{ name = 'exact', bandwidth = 0.2 }]");
+    assert_refused(
+        bench.ablate(&[]),
+        "initializer.estimator.bandwidth was 0.1, and is now 0.2",
+    );
+    bench.configure("initializers = ['sobol']\nagent.discount = 0.5");
+    assert_refused(bench.ablate(&[]), "with other settings");
+    assert_eq!([bench.read("runs.csv"), bench.read("sweep.json")], before);
+}
+
+#[test]
+fn arms_may_be_trained_apart_and_added_later() {
+    let bench = finished("");
+    let before = bench.column("train_seconds");
+    bench.ablate(&["--estimator", "gmm"]).unwrap();
+    assert!(
+        ["exact + pso", "gmm + pso"]
+            .iter()
+            .all(|arm| bench.read("report.html").contains(arm))
+    );
+
+    bench.configure("estimators = [{ name = 'exact', vary.bandwidth = [0.1, 0.2] }]");
+    bench.ablate(&[]).unwrap();
+    assert_eq!(
+        bench.column("arm"),
+        [
+            "uniform",
+            "exact + pso, bandwidth = 0.1",
+            "exact + pso, bandwidth = 0.2",
+            "gmm + pso"
+        ]
+    );
+    assert_eq!(bench.column("train_seconds")[..2], before);
+}
+
+#[test]
+fn a_newer_format_is_refused_and_not_written_over() {
+    let bench = finished("initializers = ['uniform']");
+    for path in [
+        bench.out("sweep.json"),
+        bench.file_of(&bench.rows()[0], "run.json"),
+    ] {
+        let whole = fs::read(&path).unwrap();
+        fs::write(&path, r#"{"format":2}"#).unwrap();
+        assert_refused(bench.ablate(&[]), "has format 2");
+        assert_eq!(fs::read_to_string(&path).unwrap(), r#"{"format":2}"#);
+        fs::write(&path, whole).unwrap();
+    }
+}

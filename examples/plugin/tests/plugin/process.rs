@@ -1,0 +1,99 @@
+//! Sweeps that are killed, run out of disk or meet in one folder, and the shipped configs.
+
+use std::io::{BufRead, BufReader};
+use std::process::{Command, Stdio};
+
+use crate::{PROGRAM, rows, succeed, sweep};
+
+/// Standard error of a command that must end with `code`.
+pub(crate) fn fail(command: &mut Command, code: i32) -> String {
+    let output = command.output().unwrap();
+    let errors = String::from_utf8(output.stderr).unwrap();
+    assert_eq!(output.status.code(), Some(code), "{errors}");
+    errors
+}
+
+#[test]
+fn a_running_sweep_refuses_a_second_and_resumes_after_kill_9() {
+    let folder = tempfile::tempdir().unwrap();
+    let out = folder.path();
+    let mut first = sweep(out, "10000")
+        .args(["--jobs", "1"])
+        .stderr(Stdio::piped())
+        .spawn()
+        .unwrap();
+    let mut lines = BufReader::new(first.stderr.take().unwrap()).lines();
+    let progress = lines.find(|line| line.as_ref().unwrap().starts_with("[2/40000"));
+    let second = sweep(out, "2").output().unwrap();
+    let report = Command::new(PROGRAM)
+        .arg("report")
+        .arg(out)
+        .output()
+        .unwrap();
+    first.kill().unwrap();
+    first.wait().unwrap();
+
+    assert!(progress.unwrap().unwrap().contains(" left]"));
+    assert_eq!(second.status.code(), Some(1));
+    assert!(String::from_utf8_lossy(&second.stderr).contains("another sweep is running"));
+    assert!(report.status.success() && out.join("report.html").exists());
+
+    succeed(Command::new(PROGRAM).arg("report").arg(out));
+    let kept = rows(out);
+    let seeds = kept.len() / 4 + 1;
+    succeed(&mut sweep(out, &seeds.to_string()));
+    let all = rows(out);
+    assert!(kept.len() >= 2 && kept.iter().all(|row| all.contains(row)));
+    assert_eq!(all.len(), 4 * seeds);
+}
+
+#[test]
+fn a_write_that_fails_stops_the_sweep_and_loses_nothing() {
+    let folder = tempfile::tempdir().unwrap();
+    let out = folder.path();
+    succeed(&mut sweep(out, "1"));
+    let kept = rows(out);
+
+    // A limit on the size of files fails a write half-way, as a full disk does.
+    let more = sweep(out, "2");
+    let limited = [
+        "-c",
+        r#"trap '' XFSZ; ulimit -f 16; exec "$0" "$@""#,
+        PROGRAM,
+    ];
+    let errors = fail(Command::new("sh").args(limited).args(more.get_args()), 1);
+    assert!(
+        errors.contains("cannot write") && errors.contains(".weights"),
+        "{errors}"
+    );
+    assert_eq!(rows(out), kept);
+
+    succeed(&mut sweep(out, "2"));
+    let all = rows(out);
+    assert!(all.len() == 8 && kept.iter().all(|row| all.contains(row)));
+}
+
+#[test]
+fn the_shipped_configs_list_their_runs_anywhere_and_write_nothing() {
+    let folder = tempfile::tempdir().unwrap();
+    let sizes = [
+        ("default", 13 * 4),
+        ("smoke", 3 * 2),
+        ("full", (15 + 15 + 16) * 20),
+        ("paper", 3 * 2 * 50),
+        ("fair", 2 * 50 + 2 * 20 + 5 * 20),
+        ("combinations", 15 * 50 + 2 * 15 * 5),
+        ("backends", 2 * 30),
+    ];
+    for (name, runs) in sizes {
+        let output =
+            succeed(
+                Command::new(PROGRAM)
+                    .current_dir(&folder)
+                    .args(["ablate", name, "--dry-run"]),
+            );
+        assert_eq!(output.stdout.lines().count(), runs, "{name}");
+    }
+    assert_eq!(folder.path().read_dir().unwrap().count(), 0);
+    fail(Command::new(PROGRAM).args(["ablate", "none"]), 2);
+}
