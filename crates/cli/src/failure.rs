@@ -44,6 +44,10 @@ pub(crate) fn report(error: &anyhow::Error) -> ExitCode {
 }
 
 fn blames_input(cause: &(dyn std::error::Error + 'static)) -> bool {
+    #[cfg(feature = "ablate")]
+    if let Some(error) = cause.downcast_ref::<dessca_ablation::Error>() {
+        return error.exit_code() == 2;
+    }
     match cause.downcast_ref::<dessca::Error>() {
         Some(error) => !matches!(error, dessca::Error::Other(_)),
         None => cause.is::<BadInput>(),

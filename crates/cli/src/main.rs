@@ -35,6 +35,10 @@ enum Cli {
     Thin(thin::Args),
     Coverage(coverage::Args),
     Density(density::Args),
+    #[cfg(feature = "ablate")]
+    Ablate(dessca_ablation::AblateArgs),
+    #[cfg(feature = "ablate")]
+    Report(dessca_ablation::ReportArgs),
     /// Print a script that completes commands and flags in a shell
     #[command(after_help = "\
 Examples:
@@ -52,6 +56,10 @@ fn run(cli: Cli) -> Result<()> {
         Cli::Thin(args) => args.run(),
         Cli::Coverage(args) => args.run(),
         Cli::Density(args) => args.run(),
+        #[cfg(feature = "ablate")]
+        Cli::Ablate(args) => Ok(args.run()?),
+        #[cfg(feature = "ablate")]
+        Cli::Report(args) => Ok(args.run()?),
         Cli::Completions { shell } => {
             // Through a buffer, since the generator panics on a closed pipe.
             let mut script = Vec::new();
