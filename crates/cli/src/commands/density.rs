@@ -6,9 +6,12 @@ use anyhow::Result;
 use dessca::design::DensityAt;
 
 use super::estimator::EstimatorArgs;
-use crate::output::{number, print_csv, tell, with_progress};
+use crate::output::{print_csv, rounded, tell, with_progress};
 use crate::space::{Points, SpaceArgs};
 use crate::table::ReadArgs;
+
+/// Significant digits of a density: the kernels are summed in single precision.
+const DIGITS: usize = 7;
 
 /// Estimate the density of a file's points at the points of another, in the axes' units
 #[derive(clap::Args, Debug)]
@@ -64,7 +67,7 @@ impl Args {
         header.push(title);
         let row = |(row, density)| {
             let mut cells = at.table.cells(row);
-            cells.push(number(density));
+            cells.push(rounded(density, DIGITS));
             cells
         };
         print_csv(header, densities.into_iter().enumerate().map(row))

@@ -11,8 +11,6 @@ pub(super) fn place(axis: &Axis, value: f64) -> f64 {
 pub(super) struct Bins<'a> {
     axis: &'a Axis,
     pub(super) count: usize,
-    /// Whether each part is one value of a stepped or categorical axis.
-    single: bool,
 }
 
 impl<'a> Bins<'a> {
@@ -23,7 +21,6 @@ impl<'a> Bins<'a> {
         Self {
             axis,
             count: levels.map_or(wanted, |levels| levels as usize),
-            single: levels.is_some(),
         }
     }
 
@@ -42,7 +39,7 @@ impl<'a> Bins<'a> {
 
     /// A weighted mean of `value` around the part `centre`, so the edges do not sag.
     fn smoothed(&self, centre: usize, width: f64, value: impl Fn(usize) -> f64) -> f64 {
-        if self.single || self.axis.labels().is_some() {
+        if self.axis.labels().is_some() {
             return value(centre);
         }
         let (mut sum, mut total) = (0.0, 0.0);

@@ -186,7 +186,7 @@ impl Figure<'_> {
     fn scatter(&self, row: usize, column: usize) -> Result<()> {
         for series in &self.series {
             let drawn = series.len() / self.stride(series);
-            let radius = (f64::from(self.side) / (drawn as f64).sqrt() / 6.0)
+            let radius = (f64::from(self.side) / (drawn as f64).sqrt() / 4.5)
                 .clamp(1.0, 4.0)
                 .round() as i32;
             // A plain stride could fall in step with a grid. The golden ratio falls in step with none.
@@ -317,7 +317,7 @@ impl Figure<'_> {
 
     fn colour_bar(&self, peak: f64) -> Result<()> {
         let at = |right: i32, up: f64| {
-            let (x, y) = self.at(0, self.axes.len() - 1, 1.0, up);
+            let (x, y) = self.at(1, self.axes.len() - 1, 1.0, up);
             (x + GAP + right, y)
         };
         for step in 0..50 {
@@ -349,14 +349,21 @@ impl Figure<'_> {
     fn labels(&self, index: usize) -> Result<()> {
         let (axis, last) = (&self.axes[index], self.axes.len() - 1);
         let name = shortened(axis.name(), self.side as usize / 9);
-        let (x, y) = self.at(index, 0, 0.0, 0.5);
-        self.text(
-            &name,
-            (x - LEFT + 16, y),
-            18,
-            HPos::Center,
-            FontTransform::Rotate270,
-        )?;
+        // The first row begins with a histogram, so its scale goes on the right, by the maps.
+        let (column, edge, outward, side) = match index {
+            0 => (last, 1.0, 1, HPos::Left),
+            _ => (0, 0.0, -1, HPos::Right),
+        };
+        if last > 0 {
+            let (x, y) = self.at(index, column, edge, 0.5);
+            self.text(
+                &name,
+                (x + outward * (LEFT - 16), y),
+                18,
+                HPos::Center,
+                FontTransform::Rotate270,
+            )?;
+        }
         let (x, y) = self.at(last, index, 0.5, 0.0);
         self.text(&name, (x, y + 42), 18, HPos::Center, FontTransform::None)?;
         for (place, text) in ticks(axis, (self.side as usize / 48).max(4)) {
@@ -371,10 +378,10 @@ impl Figure<'_> {
             };
             self.text(&text, (x + shift, y + 16), 14, anchor, FontTransform::None)?;
             if last > 0 {
-                let (x, y) = self.at(index, 0, 0.0, place);
+                let (x, y) = self.at(index, column, edge, place);
                 self.canvas
-                    .draw(&PathElement::new([(x - 4, y), (x, y)], FRAME))?;
-                self.text(&text, (x - 7, y), 14, HPos::Right, FontTransform::None)?;
+                    .draw(&PathElement::new([(x, y), (x + outward * 4, y)], FRAME))?;
+                self.text(&text, (x + outward * 9, y), 14, side, FontTransform::None)?;
             }
         }
         Ok(())

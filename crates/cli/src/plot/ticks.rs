@@ -22,6 +22,14 @@ pub(super) fn ticks(axis: &Axis, most: usize) -> Vec<(f64, String)> {
             ..=high.log10().floor() as i32)
             .map(|power| 10f64.powi(power))
             .collect(),
+        None if axis.is_log() && high / low >= 5.0 => {
+            let decades = low.log10().floor() as i32..=high.log10().floor() as i32;
+            let values =
+                decades.flat_map(|power| [1.0, 2.0, 5.0].map(|digit| digit * 10f64.powi(power)));
+            values
+                .filter(|value| (low..=high).contains(value))
+                .collect()
+        }
         None if axis.is_periodic() => (0..=4)
             .map(|quarter| low + (high - low) * f64::from(quarter) / 4.0)
             .collect(),

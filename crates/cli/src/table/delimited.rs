@@ -27,34 +27,70 @@ pub(super) fn read(text: &str) -> Result<(Vec<Row>, u8)> {
     Ok((split(body, delimiter, usize::MAX)?, delimiter))
 }
 
-/// The separator that frees the most digits as numbers, and then gives the most even rows.
+/// How well a separator fits a text. Of two fits, the better is the greater.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Fit {
+    /// By the digits that it frees as numbers, and then by the rows of unusual length.
+    Partial {
+        digits: usize,
+        uneven: Reverse<usize>,
+    },
+    /// It frees numbers, and every row has the length of the first.
+    Perfect,
+}
+
 fn detect(text: &str) -> u8 {
-    let score = |delimiter: u8| {
-        // A broken quote is reported later, under the separator that the lines favour without it.
-        let mut rows = split(text, delimiter, SAMPLED_ROWS)
-            .or_else(|_| split(&text.replace('"', ""), delimiter, SAMPLED_ROWS))
-            .ok()?;
-        rows.retain(|row| !is_comment(row));
-        let length = usual_length(&rows);
-        let numbers = || {
-            rows.iter()
-                .flat_map(|row| &row.cells)
-                .filter(|cell| cell.is_number())
-        };
-        let is_prose = delimiter == b' ' && numbers().count() * 4 < rows.len() * length;
-        let digits = numbers().map(|cell| cell.text().matches(char::is_numeric).count());
-        let even = rows.iter().filter(|row| row.cells.len() == length).count();
-        (length > 1 && !is_prose).then(|| (digits.sum::<usize>(), even))
-    };
     if is_one_named_column(text) {
         return b'\t';
     }
-    let scored = DELIMITERS
+    let fits = DELIMITERS
         .into_iter()
-        .filter_map(|delimiter| Some((delimiter, score(delimiter)?)));
-    scored
-        .min_by_key(|&(_, score)| Reverse(score))
-        .map_or(b'\t', |(delimiter, _)| delimiter)
+        .filter_map(|delimiter| Some((delimiter, fit(text, delimiter)?)));
+    let mut fits: Vec<_> = fits.collect();
+    // Spaces part whatever tabs do, and the words of a note as well.
+    if let [
+        (b'\t', Fit::Perfect | Fit::Partial { digits: 1.., .. }),
+        ..,
+        (b' ', _),
+    ] = fits[..]
+    {
+        fits.pop();
+    }
+    let best = fits.into_iter().min_by_key(|&(_, fit)| Reverse(fit));
+    best.map_or(b'\t', |(delimiter, _)| delimiter)
+}
+
+/// Nothing if `delimiter` makes no table of the text.
+fn fit(text: &str, delimiter: u8) -> Option<Fit> {
+    // A broken quote is reported later, under the separator that the lines favour without it.
+    let mut rows = split(text, delimiter, SAMPLED_ROWS)
+        .or_else(|_| split(&text.replace('"', ""), delimiter, SAMPLED_ROWS))
+        .ok()?;
+    rows.retain(|row| !is_comment(row));
+    let length = usual_length(&rows);
+    let numbers: Vec<_> = rows
+        .iter()
+        .flat_map(|row| &row.cells)
+        .filter(|cell| cell.is_number())
+        .collect();
+    let is_prose = delimiter == b' ' && numbers.len() * 4 < rows.len() * length;
+    if length < 2 || is_prose {
+        return None;
+    }
+    let digits = numbers
+        .iter()
+        .map(|cell| cell.text().matches(char::is_numeric).count())
+        .sum();
+    let uneven = rows.iter().filter(|row| row.cells.len() != length).count();
+    // Decimal commas make even rows too, unless there is a header.
+    let by_chance = delimiter == b',' && rows[0].cells.iter().any(Cell::is_number);
+    Some(match (digits, uneven) {
+        (1.., 0) if !by_chance && delimiter != b' ' => Fit::Perfect,
+        _ => Fit::Partial {
+            digits,
+            uneven: Reverse(uneven),
+        },
+    })
 }
 
 /// Under a lone name, `1,5` is one number and not two.
@@ -73,20 +109,8 @@ fn is_one_named_column(text: &str) -> bool {
 
 /// The first `limit` rows that are not empty.
 fn split(text: &str, delimiter: u8, limit: usize) -> Result<Vec<Row>> {
-    let cell = |text: &str| Cell::Text(text.into());
     if delimiter == b' ' {
-        let lines = text.lines().flat_map(|line| line.split('\r')).zip(1..);
-        let rows = lines.filter_map(|(line, number)| {
-            // NumPy's header is `# x y`, where the mark is no column.
-            let line = line.replacen("# ", "#", 1);
-            Row::new(
-                number,
-                line.split_whitespace()
-                    .map(|word| cell(word.trim_matches('"')))
-                    .collect(),
-            )
-        });
-        return Ok(rows.take(limit).collect());
+        return Ok(split_at_spaces(text, limit));
     }
     let mut reader = csv::ReaderBuilder::new()
         .has_headers(false)
@@ -121,6 +145,48 @@ fn split(text: &str, delimiter: u8, limit: usize) -> Result<Vec<Row>> {
     Ok(rows)
 }
 
+/// A comment stays one cell, unless it is NumPy's header: a word for each cell of the row below.
+fn split_at_spaces(text: &str, limit: usize) -> Vec<Row> {
+    let lines = text
+        .lines()
+        .flat_map(|line| line.split('\r'))
+        .map(str::trim);
+    let mut lines = lines
+        .zip(1..)
+        .filter(|(line, _)| !line.is_empty())
+        .take(limit)
+        .peekable();
+    let words = |line: &str| -> Vec<_> {
+        line.split_whitespace()
+            .map(|word| cell(word.trim_matches('"')))
+            .collect()
+    };
+    let mut rows = Vec::new();
+    let mut in_data = false;
+    while let Some((line, number)) = lines.next() {
+        let comment = line
+            .strip_prefix('#')
+            .filter(|rest| !in_data || rest.starts_with(' '));
+        let heads = |names: &str, below: &str| {
+            !in_data && !below.starts_with('#') && words(below).len() == words(names).len()
+        };
+        let cells = match comment {
+            Some(names) if lines.peek().is_some_and(|(below, _)| heads(names, below)) => {
+                words(names)
+            }
+            Some(_) => vec![cell(line)],
+            None => words(line),
+        };
+        in_data |= comment.is_none();
+        rows.extend(Row::new(number, cells));
+    }
+    rows
+}
+
+fn cell(text: &str) -> Cell {
+    Cell::Text(text.into())
+}
+
 /// The reader leaves the quotes on a cell that follows a space: `1, "a"`.
 fn unpadded(field: &str) -> &str {
     let inner = field
@@ -145,7 +211,7 @@ mod tests {
 
         #[test]
         fn any_notes_leave_the_table_whole(
-            rows in prop::collection::vec((-1e4..1e4f64, "[a-cé,;|\t\"\r\n#]{0,8}"), 1..12),
+            rows in prop::collection::vec((-1e4..1e4f64, "[a-c1-9 é,;|\t\"\r\n#]{0,8}"), 1..12),
             delimiter in prop::sample::select(&DELIMITERS[..4]),
         ) {
             let mut writer = csv::WriterBuilder::new().delimiter(delimiter).from_writer(Vec::new());
@@ -157,7 +223,7 @@ mod tests {
             let table = arrange(found, Some(detected), &["x"], None).unwrap();
             prop_assert_eq!(table.len(), rows.len());
             for (index, (x, note)) in rows.iter().enumerate() {
-                prop_assert_eq!(table.cells(index), [x.to_string(), note.clone()]);
+                prop_assert_eq!(table.cells(index), [&x.to_string(), unpadded(note)]);
             }
         }
 

@@ -62,6 +62,9 @@ fn with_marks(text: &str, decimal: char, thousands: char) -> Option<f64> {
         .filter(|&c| !is_group_mark(c))
         .map(|c| match c {
             '−' => '-',
+            // The full-width forms of East Asian keyboards.
+            '０'..='９' | '－' => char::from((u32::from(c) - 0xfee0) as u8),
+            '．' if decimal == '.' => '.',
             c if c == decimal => '.',
             c => c,
         });
@@ -100,6 +103,10 @@ mod tests {
         assert_eq!(
             read("−1.234,5"),
             Some(Reading::Only(Decimal::Comma, -1234.5))
+        );
+        assert_eq!(
+            read("－１２．５"),
+            Some(Reading::Only(Decimal::Point, -12.5))
         );
         assert_eq!(read(" 1 234 "), Some(Reading::Plain(1234.0)));
         for text in [

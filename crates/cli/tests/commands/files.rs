@@ -65,6 +65,8 @@ fn files_without_names_match_by_position() {
     let body = CLEAN.split_once('\n').unwrap().1;
     assert_clean(body, AXES);
     assert_clean(body.replace(',', " "), AXES);
+    assert_clean(body.replace(',', " ").replace('.', ","), AXES);
+    assert_clean(body.replace(',', ";").replace('.', ","), AXES);
     assert_clean(",0,1\n0,1200.5,-3.25\n1,300.0,12.5\n2,2999.0,0.125\n", AXES);
     assert_clean("0,1\n1200.5,-3.25\n300.0,12.5\n2999.0,0.125\n", AXES);
     let folder = Folder::new().with("corners", "0,1\n1,0\n1,1\n");
