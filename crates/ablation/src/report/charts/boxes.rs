@@ -165,9 +165,10 @@ impl Row {
         let values = arm.sample.values();
         let (below, rest) = values.split_at(values.partition_point(|&value| value < low));
         let (inside, above) = rest.split_at(rest.partition_point(|&value| value <= high));
+        let radius = if values.len() <= 12 { 3.2 } else { 2.3 };
         for (index, &value) in inside.iter().enumerate() {
             let offset = (0.5 + GOLDEN * index as f64).fract() - 0.5;
-            svg.dot([x.at(value), y + 1.5 * half * offset], 2.3, colour, 0.55);
+            svg.dot([x.at(value), y + 1.5 * half * offset], radius, colour, 0.55);
         }
         for (beyond, edge, outward) in [(below, x.pixels[0], -1.0), (above, x.pixels[1], 1.0)] {
             let Some(ends) = extent(beyond.iter().copied()) else {

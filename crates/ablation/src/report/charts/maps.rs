@@ -26,9 +26,9 @@ const DIFFERENCE_STEP: f64 = 2.0;
 /// In pixels: a map's side, the room at its left and below it, and above the first row.
 const SIDE: f64 = 7.0 * CELLS as f64;
 const LEFT: f64 = 64.0;
-const BELOW: f64 = 34.0;
-const TITLES: f64 = 40.0;
-const PITCH: f64 = (WIDTH - LEFT - SIDE) / 4.0;
+const BELOW: f64 = 38.0;
+const TITLES: f64 = 42.0;
+const PITCH: f64 = (WIDTH - LEFT - SIDE) / 4.0 - 1.0;
 
 /// A chart for each arm that has traces. DESSCA's arms come first.
 pub(super) fn charts<'a>(group: &Group<'a>, palette: &Palette) -> Vec<(&'a str, Chart)> {
@@ -184,20 +184,22 @@ impl<'a> Plane<'a> {
 
     fn draw_frame(&self, svg: &mut Svg, [left, top]: Point, is_first: bool) {
         let (right, bottom) = (left + SIDE, top + SIDE);
-        svg.line(&rectangle([left, right], [top, bottom]), "#c3cad4", 1.0);
+        // A little outside the map: DESSCA's starts often lie on the very edge.
+        let frame = rectangle([left - 3.5, right + 3.5], [top - 3.5, bottom + 3.5]);
+        svg.line(&frame, "#c3cad4", 1.0);
         let [name, low, high] = self.labels(Some(self.across));
         let font = SMALL.within(0.27 * SIDE);
-        svg.text([left, bottom + 11.0], &low, font);
-        svg.text([right, bottom + 11.0], &high, font.ending());
+        svg.text([left, bottom + 14.0], &low, font);
+        svg.text([right, bottom + 14.0], &high, font.ending());
         svg.text(
-            [left + SIDE / 2.0, bottom + 11.0],
+            [left + SIDE / 2.0, bottom + 14.0],
             &name,
             LABEL.centred().within(0.45 * SIDE),
         );
         if is_first {
             let [name, low, high] = self.labels(self.up);
-            svg.text([left - 6.0, bottom - 5.0], &low, font.ending());
-            svg.text([left - 6.0, top + 5.0], &high, font.ending());
+            svg.text([left - 8.0, bottom - 5.0], &low, font.ending());
+            svg.text([left - 8.0, top + 5.0], &high, font.ending());
             svg.text(
                 [left - 16.0, top + SIDE / 2.0],
                 &name,
@@ -285,7 +287,7 @@ fn draw_dots(svg: &mut Svg, [left, top]: Point, points: &[Point], colour: &str) 
         )
     };
     let paint = format!(
-        r#"stroke="{colour}" stroke-width="3" stroke-linecap="round" stroke-opacity="0.7""#
+        r#"stroke="{colour}" stroke-width="3.5" stroke-linecap="round" stroke-opacity="0.8""#
     );
     svg.path(&chosen.into_iter().map(dot).collect::<String>(), &paint);
 }
