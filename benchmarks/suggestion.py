@@ -40,9 +40,7 @@ def ours(*arguments: object) -> list[Row]:
         "bench_suggestion",
     ]
     command = [*cargo, "--", *map(str, arguments)]
-    output = subprocess.run(
-        command, cwd=ROOT, check=True, stdout=subprocess.PIPE, text=True
-    )
+    output = subprocess.run(command, cwd=ROOT, check=True, stdout=subprocess.PIPE, text=True)
     return [json.loads(line) for line in output.stdout.splitlines()]
 
 
@@ -54,9 +52,7 @@ def peer(file: Path, dims: int) -> Row:
 
     def model(visits: Any) -> Any:
         # With its default epsilon, the package multiplies clustered data and adds noise to it.
-        fresh = DesscaModel(
-            box_constraints=[[-1.0, 1.0]] * dims, bandwidth=0.1, epsilon=0
-        )
+        fresh = DesscaModel(box_constraints=[[-1.0, 1.0]] * dims, bandwidth=0.1, epsilon=0)
         fresh.update_coverage_pdf(visits)
         return fresh
 
@@ -88,9 +84,7 @@ def duration(seconds: float) -> str:
     return f"{seconds / 1e-9:.3g} ns"
 
 
-def table(
-    title: str, note: str, header: Sequence[str], rows: Iterable[Sequence[str]]
-) -> None:
+def table(title: str, note: str, header: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
     print(f"### {title}\n\n{note}\n")
     for row in (header, ["---"] * len(header), *rows):
         print(f"| {' | '.join(row)} |")
@@ -104,12 +98,8 @@ def speed(divisor: int) -> None:
         results = ours("speed", kind, dims, count, file)
         theirs = peer(file, dims)
         for key, lines in rows.items():
-            cells = [
-                f"{duration(r[key])} ({theirs[key] / r[key]:,.0f}×)" for r in results
-            ]
-            lines.append(
-                [label(kind, dims), f"{count:,}", duration(theirs[key]), *cells]
-            )
+            cells = [f"{duration(r[key])} ({theirs[key] / r[key]:,.0f}×)" for r in results]
+            lines.append([label(kind, dims), f"{count:,}", duration(theirs[key]), *cells])
     header = [
         "visits",
         "number",
@@ -133,10 +123,7 @@ def scaling(divisor: int, estimators: Sequence[str]) -> None:
             early, late = both = ours("scaling", kind, dims, count, name)
             times = [duration(r["suggest"]) for r in both]
             ratio = f"{late['suggest'] / early['suggest']:.2f}"
-            peaks = [
-                f"{r['peak_kib'] / 1024:.1f} MiB" if r["peak_kib"] else "n/a"
-                for r in both
-            ]
+            peaks = [f"{r['peak_kib'] / 1024:.1f} MiB" if r["peak_kib"] else "n/a" for r in both]
             rows.append([label(kind, dims), f"`{name}`", *times, ratio, *peaks])
     sizes = [f"{count // 10:,}", f"{count:,}"]
     header = ["visits", "estimator", *(f"time at {n}" for n in sizes), "ratio"]
@@ -150,9 +137,7 @@ def quality(divisor: int) -> None:
     results = [ours("quality", kind, dims, count) for kind, dims in CASES]
     cases = [label(kind, dims) for kind, dims in CASES]
     # One tuple for each pair, with its result in each case.
-    pairs = list(
-        zip(*([r for r in case if "estimator" in r] for case in results), strict=True)
-    )
+    pairs = list(zip(*([r for r in case if "estimator" in r] for case in results), strict=True))
 
     errors = {f"`{p[0]['estimator']}`": [f"{r['error']:.2g}" for r in p] for p in pairs}
     del errors["`exact`"]
@@ -167,9 +152,7 @@ def quality(divisor: int) -> None:
         return [f"`{pair[0]['estimator']}`, `{pair[0]['optimizer']}`", *cells]
 
     rows = [by_pair(p, (f"{100 * r['shortfall']:.2f}" for r in p)) for p in pairs]
-    randoms = (
-        f"{100 * r['random']:.2f}" for case in results for r in case if "random" in r
-    )
+    randoms = (f"{100 * r['random']:.2f}" for case in results for r in case if "random" in r)
     note = (
         "How much denser the visits are at a pair's start than at the best point known, in percent "
         "of the wanted density. Both are judged by `exact`; the mean of 10 starts. The best point "
@@ -183,21 +166,17 @@ def quality(divisor: int) -> None:
     )
 
     rows = [by_pair(p, (duration(r["suggest"]) for r in p)) for p in pairs]
-    note = "The mean of those 10 suggestions, the first of which builds the tree or fits the mixture."
+    note = (
+        "The mean of those 10 suggestions, the first of which builds the tree or fits the mixture."
+    )
     table("Time of each pair", note, ["pair", *cases], rows)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument(
-        "--small", action="store_true", help=f"use 1/{SMALL} of the visits"
-    )
-    parser.add_argument(
-        "--full", action="store_true", help="scale `exact` too, which is slow"
-    )
-    parser.add_argument(
-        "--only", choices=["speed", "scaling", "quality"], help="run one part"
-    )
+    parser.add_argument("--small", action="store_true", help=f"use 1/{SMALL} of the visits")
+    parser.add_argument("--full", action="store_true", help="scale `exact` too, which is slow")
+    parser.add_argument("--only", choices=["speed", "scaling", "quality"], help="run one part")
     options = parser.parse_args()
     divisor = SMALL if options.small else 1
     scaled = [name for name in ESTIMATORS if options.full or name != "exact"]
