@@ -1,29 +1,27 @@
 """The Python package beside the PyPI package `dessca`, and the cost of its Gymnasium wrapper.
 
-Builds the wheel from this checkout, in release mode, into a temporary folder.
+Needs a release build of `crates/python` to be installed, as `cargo xtask bench python` sees to.
 """
 
 import argparse
 import contextlib
-import os
-import shutil
-import subprocess
-import sys
+import random
 import tempfile
 import time
 from collections.abc import Callable
 from functools import partial
-from pathlib import Path
 from statistics import median
 from typing import Any
 
 import gymnasium
 import numpy as np
 
-PACKAGE = Path(__file__).resolve().parent.parent / "crates" / "python"
+import dessca_rs
+from dessca_rs.gym import ExploringStarts
+
 AXES = 6
-ROUNDS = 15  # of CartPole steps; the environments take turns, so drift reaches all alike
-STEPS = 4_000  # in a round
+ROUNDS = 9  # of CartPole steps; the environments take turns, so drift reaches all alike
+STEPS = 2_000  # in a round
 
 
 def seconds(work: Callable[[], object]) -> float:
@@ -32,9 +30,9 @@ def seconds(work: Callable[[], object]) -> float:
     return time.perf_counter() - begun
 
 
-def table(title: str, header: list[str], rows: list[list[str]]) -> None:
+def table(title: str, rows: list[dict[str, str]]) -> None:
     print(f"\n{title}\n")
-    for row in (header, ["---"] * len(header), *rows):
+    for row in (rows[0], ["---"] * len(rows[0]), *(row.values() for row in rows)):
         print("| " + " | ".join(row) + " |", flush=True)
 
 
@@ -55,8 +53,6 @@ def emptiness(visits: np.ndarray, point: np.ndarray) -> float:
 def compare_models(counts: list[int], repeats: int) -> None:
     import dessca
 
-    import dessca_rs
-
     rows = []
     for kind in ("uniform", "walks"):
         for count in counts:
@@ -67,7 +63,8 @@ def compare_models(counts: list[int], repeats: int) -> None:
                 np.random.seed(0)  # noqa: NPY002
                 # Both are warmed up, since the original compiles with numba on first use.
                 package.DesscaModel([[-1, 1]] * AXES).update_and_sample(visits[:, :100])
-                model = package.DesscaModel([[-1, 1]] * AXES)
+                # With any other `epsilon` the original may multiply the data, and be slower still.
+                model = package.DesscaModel([[-1, 1]] * AXES, epsilon=0)
                 model.update_coverage_pdf(visits)
                 calls = []
                 for episode in np.hsplit(episodes, repeats):
@@ -76,92 +73,77 @@ def compare_models(counts: list[int], repeats: int) -> None:
                 times.append(median(taken for taken, _ in calls))
                 gaps.append(median(gap for _, gap in calls))
             rows.append(
-                [
-                    kind,
-                    f"{count:,}",
-                    *(f"{1e3 * taken:,.1f}" for taken in times),
-                    f"{times[0] / times[1]:,.0f}×",
-                    *(f"{gap:.2f}" for gap in gaps),
-                ]
+                {
+                    "visits": f"{count:,} {kind}",
+                    "dessca (ms)": f"{1e3 * times[0]:,.1f}",
+                    "ours (ms)": f"{1e3 * times[1]:,.1f}",
+                    "speed-up": f"{times[0] / times[1]:,.0f}×",
+                    "dessca's gap": f"{gaps[0]:.2f}",
+                    "our gap": f"{gaps[1]:.2f}",
+                }
             )
     table(
         f"`update_and_sample` with 100 new visits on {AXES} axes, median of {repeats} calls. "
         "The gap is from the suggestion to the nearest visit.",
-        ["visits", "count", "dessca (ms)", "ours (ms)", "speed-up", "dessca gap", "our gap"],
         rows,
     )
 
 
-def play(env: Any, actions: list[int]) -> tuple[float, float, int]:
-    """The seconds spent in steps and in resets, and the number of resets."""
-    stepping, resetting, resets, left = 0.0, 0.0, 0, iter(actions)
-    ended = True
-    while ended:
-        resetting += seconds(env.reset)
-        resets, ended, begun = resets + 1, False, time.perf_counter()
-        for action in left:
-            _, _, terminated, truncated, _ = env.step(action)
-            if ended := terminated or truncated:
-                break
+def balance(observation: np.ndarray) -> int:
+    """A linear controller that keeps the pole up from most starts."""
+    position, velocity, angle, spin = observation.tolist()
+    return int(0.1 * position + 0.2 * velocity + 3 * angle + 0.6 * spin > 0)
+
+
+def play(env: Any, policy: Callable[[np.ndarray], int]) -> tuple[float, float, int]:
+    """The seconds that a round spends in steps and in resets, and the number of resets."""
+    stepping, resetting, resets, ended = 0.0, 0.0, 0, True
+    for _ in range(STEPS):
+        if ended:
+            begun = time.perf_counter()
+            observation, _ = env.reset()
+            resetting, resets = resetting + time.perf_counter() - begun, resets + 1
+        action = policy(observation)
+        begun = time.perf_counter()
+        observation, _, terminated, truncated, _ = env.step(action)
         stepping += time.perf_counter() - begun
+        ended = terminated or truncated
     return stepping, resetting, resets
 
 
 def compare_steps() -> None:
-    from dessca_rs.gym import ExploringStarts
-
-    actions = np.random.default_rng(0).integers(2, size=STEPS).tolist()
+    coin = random.Random(0)
     rows = []
-    for label, make in (
-        ("`gymnasium.make`", lambda: gymnasium.make("CartPole-v1")),
-        ("unwrapped", lambda: gymnasium.make("CartPole-v1").unwrapped),
-    ):
-        envs = [make(), ExploringStarts(make())]
+    for label, policy in (("balancing", balance), ("random", lambda _: coin.getrandbits(1))):
+        envs = [gymnasium.make("CartPole-v1"), ExploringStarts(gymnasium.make("CartPole-v1"))]
         for env in envs:
             env.reset(seed=0)
-        rounds = np.array([[play(env, actions) for env in envs] for _ in range(ROUNDS)])
+        rounds = np.array([[play(env, policy) for env in envs] for _ in range(ROUNDS)])
         bare, wrapped = np.median(rounds[:, :, 0], axis=0) / STEPS
-        _, resetting, resets = rounds[-1, 1]
+        _, resetting, resets = rounds[:, 1].sum(axis=0)
+        bare_total, wrapped_total = rounds[:, :, :2].sum(axis=(0, 2))
         rows.append(
-            [
-                label,
-                f"{1e6 * bare:.2f}",
-                f"{1e6 * wrapped:.2f}",
-                f"{wrapped / bare - 1:.0%}",
-                f"{1e3 * resetting / resets:.2f}",
-                f"{STEPS / resets:.0f}",
-            ]
+            {
+                "policy": label,
+                "steps an episode": f"{ROUNDS * STEPS / resets:.0f}",
+                "bare step (µs)": f"{1e6 * bare:.1f}",
+                "wrapped step (µs)": f"{1e6 * wrapped:.1f}",
+                "added to a step": f"{wrapped / bare - 1:.0%}",
+                "wrapped reset (ms)": f"{1e3 * resetting / resets:.1f}",
+                "whole run, with resets": f"{wrapped_total / bare_total:.1f}×",
+            }
         )
-    table(
-        f"CartPole under random actions, median of {ROUNDS} rounds of {STEPS:,} steps. "
-        "Resets, which choose the starts, are timed apart, in the last round, with a full window.",
-        [
-            "environment",
-            "bare step (µs)",
-            "wrapped step (µs)",
-            "added",
-            "wrapped reset (ms)",
-            "steps an episode",
-        ],
-        rows,
-    )
+    table(f"CartPole-v1, {ROUNDS} rounds of {STEPS:,} steps; steps are the median round's.", rows)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--full", action="store_true", help="more sizes and more repeats")
-    parser.add_argument("--installed", action="store_true", help="use the installed dessca_rs")
-    arguments = parser.parse_args()
-    os.environ["MPLBACKEND"] = "Agg"
-    with tempfile.TemporaryDirectory() as folder:
-        if not arguments.installed:
-            build = [sys.executable, "-m", "maturin", "build", "--release", "--out", folder]
-            subprocess.run(build, cwd=PACKAGE, stdout=sys.stderr, check=True)
-            shutil.unpack_archive(next(Path(folder).glob("*.whl")), folder, "zip")
-            sys.path.insert(0, folder)
-        with contextlib.chdir(folder):  # the original's optimizer writes a log where it runs
-            compare_models(*([1_000, 10_000, 100_000], 7) if arguments.full else ([100_000], 3))
-            compare_steps()
+    counts, repeats = ([1_000, 10_000, 100_000], 7) if parser.parse_args().full else ([100_000], 2)
+    # The original's optimizer writes a log into the folder where it is imported and run.
+    with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
+        compare_models(counts, repeats)
+    compare_steps()
 
 
 if __name__ == "__main__":

@@ -1,7 +1,7 @@
 """Trains Stable-Baselines3's PPO on the mountain car, with and without exploring starts.
 
-From the usual start, in the valley, a random policy all but never reaches the goal, so there is
-nothing to learn from. Both agents are scored from that usual start. Needs `stable-baselines3`.
+Both agents are scored from the usual start, in the valley. It shows how the parts fit: one seed
+does not tell which is better. Needs `stable-baselines3`.
 """
 
 import argparse
