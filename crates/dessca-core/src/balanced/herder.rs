@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::pool::{self, Pool};
+use super::pool::{self, Herd, Pool};
 use super::{MAX_POINTS, cells, draw};
 use crate::estimator::READ_ROWS;
 use crate::{
@@ -195,7 +195,7 @@ impl Herder {
                 barred.truncate(used.len());
             }
         }
-        pool.herd(crowding, &barred, count, &|_| request.check_watch())
+        Herd::new(pool, crowding, &barred).pick(count, &|_| request.check_watch())
     }
 }
 

@@ -1,4 +1,4 @@
-//! The kernel `exp(-‖x-y‖₁) + 0.3 exp(-‖x-y‖²/2w²)`. Its wide part evens out the projections of a
+//! The kernel `exp(-0.7 ‖x-y‖₁) + 0.3 exp(-‖x-y‖²/2w²)`. Its wide part evens out the projections of a
 //! design, and its narrow part keeps points apart.
 //!
 //! Every value is rounded to a multiple of 2⁻²², so sums are exact: they depend neither on the
@@ -10,8 +10,10 @@ use crate::{Axis, Space};
 
 /// The height of the narrow part.
 const NARROW: f32 = 0.3;
+/// How fast the wide part falls off.
+const WIDE_RATE: f32 = 0.7;
 /// The width of the narrow part, as a share of the usual distance to the nearest point.
-const WIDTH: f64 = 0.8;
+const WIDTH: f64 = 0.7;
 /// The points at which that distance is measured.
 const PROBES: usize = 127;
 /// With more axes the wide part is stretched, or it would vanish between most pairs.
@@ -113,7 +115,7 @@ impl Kernel {
         }
         let width = WIDTH * spacing(&gauges, sample, points);
         Self {
-            wide_rate: (WIDE_AXES / dims as f32).min(1.0),
+            wide_rate: WIDE_RATE * (WIDE_AXES / dims as f32).min(1.0),
             narrow_rate: (0.5 / (width * width)).min(1e18) as f32,
             targets: blocks,
             gauges,
@@ -222,9 +224,13 @@ fn add_one<S: Simd>(
         [simd.splat_f32s(0.0); VECTORS],
     );
     for (axis, (gauge, &value)) in kernel.gauges.iter().zip(source).enumerate() {
-        let targets = &targets[axis * stride];
+        let (targets, value) = (&targets[axis * stride], simd.splat_f32s(value));
         for vector in 0..VECTORS {
-            let offset = simd.abs_f32s(simd.sub_f32s(targets[vector], simd.splat_f32s(value)));
+            // `abs_f32s` is not always inlined, and then costs more than all the rest.
+            let offset = simd.max_f32s(
+                simd.sub_f32s(targets[vector], value),
+                simd.sub_f32s(value, targets[vector]),
+            );
             let offset = match gauge.shape {
                 Shape::Line => offset,
                 Shape::Circle => simd.min_f32s(offset, simd.sub_f32s(one, offset)),

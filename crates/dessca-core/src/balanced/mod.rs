@@ -13,10 +13,12 @@ use serde::{Deserialize, Serialize};
 
 use crate::{Initializer, InitializerConfig, Request, Result, Setting, Slice, check};
 use herder::Herder;
-use pool::Pool;
+use pool::{Herd, Pool};
 
 /// The most starts in one request. The time grows with their square.
 const MAX_POINTS: usize = 100_000;
+/// The largest design whose points are reconsidered, which makes picking six times as costly.
+const MAX_EXCHANGED: usize = 4096;
 
 /// Told the share of some work that is done; an error ends the work.
 type Progress<'a> = &'a dyn Fn(f64) -> Result<()>;
@@ -89,7 +91,7 @@ impl Balanced {
             return Ok(Vec::new());
         }
         let points = count + visited.len() / space.dims();
-        let size = pool::size(points.min(MAX_POINTS / 4).max(count), 128).max(8192);
+        let size = pool::size(points.min(MAX_POINTS / 4).max(count), 128).max(4096);
         let watch = || progress(0.0);
         let mut candidates = draw::sobol(space, &slice, size, setting.seed(), &watch)?;
         let barred = cells::free_enough(
@@ -106,9 +108,13 @@ impl Balanced {
         })?;
         let mut crowding = pool.empty();
         pool.add(&visited, 1.0, &mut crowding, &|_| progress(SMOOTHING))?;
-        let picks = pool.herd(crowding, &barred, count, &|done| {
-            progress(SMOOTHING + (1.0 - SMOOTHING) * done)
-        })?;
+        let mut herd = Herd::new(&pool, crowding, &barred);
+        let progress = |done| progress(SMOOTHING + (1.0 - SMOOTHING) * done);
+        let picks = if count <= MAX_EXCHANGED {
+            herd.pick_and_exchange(count, &progress)?
+        } else {
+            herd.pick(count, &progress)?
+        };
         Ok(picks
             .into_iter()
             .flat_map(|pick| slice.to_units(pool.point(pick)))

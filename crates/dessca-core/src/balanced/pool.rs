@@ -5,6 +5,9 @@ use super::Progress;
 use super::kernel::{Kernel, MAX_SOURCES};
 use crate::{Result, Space};
 
+/// How often a design reconsiders each of its points.
+const SWEEPS: usize = 2;
+
 /// The size of a pool for `points` points: `each` candidates for each while that is cheap, and
 /// never fewer than four.
 pub(super) fn size(points: usize, each: usize) -> usize {
@@ -82,45 +85,96 @@ impl Pool {
             progress((index + 1) as f64 / count)
         })
     }
+}
 
-    /// Picks `count` different candidates in turn, none of them `barred`.
-    pub(super) fn herd(
-        &self,
-        mut crowding: Crowding,
-        barred: &[usize],
+/// Picks from a pool, none of them twice.
+#[derive(Clone)]
+pub(super) struct Herd<'a> {
+    pool: &'a Pool,
+    crowding: Crowding,
+    closed: Vec<bool>,
+    /// The mean of the smoothed wanted coverage over itself.
+    mean_wanted: f64,
+    /// How many points the crowding amounts to. They are not counted but weighed, by a
+    /// least-squares fit of the wanted coverage: counting the visits outside the region or the held
+    /// slice would draw the picks to its middle.
+    mass: f64,
+    /// A pick stands for its share of a long history, or all picks would land in one gap.
+    weight: f64,
+}
+
+impl<'a> Herd<'a> {
+    pub(super) fn new(pool: &'a Pool, crowding: Crowding, barred: &[usize]) -> Self {
+        let mean = |values: &[f64]| values[..pool.sample].iter().sum::<f64>() / pool.sample as f64;
+        let mean_wanted = mean(&pool.wanted);
+        let mass = mean(&crowding) / mean_wanted;
+        let mut closed = vec![false; crowding.len()];
+        barred
+            .iter()
+            .for_each(|&candidate| closed[candidate] = true);
+        Self {
+            pool,
+            crowding,
+            closed,
+            mean_wanted,
+            mass,
+            weight: (mass / pool.points as f64).max(1.0),
+        }
+    }
+
+    /// Picks `count` candidates in turn. At least so many must be open.
+    pub(super) fn pick(&mut self, count: usize, progress: Progress<'_>) -> Result<Vec<usize>> {
+        (1..=count)
+            .map(|done| progress(done as f64 / count as f64).map(|()| self.next()))
+            .collect()
+    }
+
+    /// Like [`pick`](Self::pick), but each pick is then made anew, [`SWEEPS`] times, given all the
+    /// others. Herding among the final picks puts them in order.
+    pub(super) fn pick_and_exchange(
+        mut self,
         count: usize,
         progress: Progress<'_>,
     ) -> Result<Vec<usize>> {
-        // The visits are not counted but weighed, by a least-squares fit of the wanted coverage to
-        // them. Counting those outside the region or the held slice would draw picks to its middle.
-        let mean = |values: &[f64]| values[..self.sample].iter().sum::<f64>() / self.sample as f64;
-        let mean_wanted = mean(&self.wanted);
-        let mut mass = mean(&crowding) / mean_wanted;
-        // A pick stands for its share of a long history, or all picks would land in one gap.
-        let weight = (mass / self.points as f64).max(1.0);
-        for &candidate in barred {
-            crowding[candidate] = f64::INFINITY;
+        let stage = |stage: usize, done: f64| progress((stage as f64 + done) / (SWEEPS + 2) as f64);
+        let mut ordering = self.clone();
+        let mut picks = self.pick(count, &|done| stage(0, done))?;
+        for sweep in 1..=SWEEPS {
+            for (place, pick) in picks.iter_mut().enumerate() {
+                stage(sweep, place as f64 / count as f64)?;
+                self.count(*pick, -1.0);
+                *pick = self.next();
+            }
         }
-        let mut picks = Vec::with_capacity(count);
-        while picks.len() < count {
-            let pick = self.furthest_short(mass + weight, &crowding);
-            self.kernel.add(self.point(pick), weight, &mut crowding);
-            crowding[pick] = f64::INFINITY;
-            mass += weight * self.wanted[pick] / mean_wanted;
-            picks.push(pick);
-            progress(picks.len() as f64 / count as f64)?;
-        }
-        Ok(picks)
+        ordering.closed.fill(true);
+        picks.iter().for_each(|&pick| ordering.closed[pick] = false);
+        ordering.pick(count, &|done| stage(SWEEPS + 1, done))
     }
 
-    fn furthest_short(&self, mass: f64, crowding: &[f64]) -> usize {
+    /// Picks the open candidate at which the crowding falls furthest short.
+    fn next(&mut self) -> usize {
+        let mass = self.mass + self.weight;
         let (mut best, mut largest) = (0, f64::NEG_INFINITY);
-        for (candidate, (wanted, crowding)) in self.wanted.iter().zip(crowding).enumerate() {
+        for (candidate, (wanted, crowding)) in
+            self.pool.wanted.iter().zip(&self.crowding).enumerate()
+        {
             let shortfall = mass * wanted - crowding;
-            if shortfall > largest {
+            if shortfall > largest && !self.closed[candidate] {
                 (best, largest) = (candidate, shortfall);
             }
         }
+        self.count(best, 1.0);
         best
+    }
+
+    /// Counts a pick in if `sign` is 1, and out again if it is -1.
+    fn count(&mut self, pick: usize, sign: f64) {
+        self.pool.kernel.add(
+            self.pool.point(pick),
+            sign * self.weight,
+            &mut self.crowding,
+        );
+        self.mass += sign * self.weight * self.pool.wanted[pick] / self.mean_wanted;
+        self.closed[pick] = sign > 0.0;
     }
 }

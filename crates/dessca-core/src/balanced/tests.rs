@@ -81,7 +81,7 @@ fn every_vector_path_gives_the_same_sums_and_they_wrap_and_ignore_the_order_of_l
     let one = sums(&kernel, &space.to_mapped(&[1.0, 0.0]).unwrap());
     assert!((one[0] - one[1]).abs() < 1e-5 && one[2] == one[3]);
     assert!(
-        (one[2] - (-1.1f64).exp()).abs() < 0.01 && (one[4] - (-0.5f64).exp()).abs() < 0.01,
+        (one[2] - (-0.77f64).exp()).abs() < 0.01 && (one[4] - (-0.35f64).exp()).abs() < 0.01,
         "{one:?}"
     );
 

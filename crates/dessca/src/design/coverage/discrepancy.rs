@@ -40,7 +40,7 @@ impl<'a> Discrepancy<'a> {
         }
         let watch = || progress.report(0, 1);
         let request =
-            Request::new((32 * count).next_power_of_two().clamp(2048, 65_536)).watch(&watch);
+            Request::new((16 * count).next_power_of_two().clamp(2048, 65_536)).watch(&watch);
         let sample = wanted.sobol_points(&request, derive_seed(seed, "discrepancy"))?;
         let within_reference = mean_kernel(space, &sample, &sample, progress)?;
         Ok(Self {

@@ -7,7 +7,7 @@ use super::Hole;
 use super::nearest::Tree;
 use crate::design::Progress;
 
-const PROBES: usize = 4096;
+const PROBES: usize = 2048;
 /// The best probes, each in a hole of its own, that then move uphill, and the moves they try.
 const CLIMBERS: usize = 24;
 const MOVES: usize = 160;

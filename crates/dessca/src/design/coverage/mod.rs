@@ -18,7 +18,7 @@ const MAX_ROWS: usize = 1_000_000;
 const MAX_DISCREPANCY_ROWS: usize = 50_000;
 /// Up to this many rows, the figures of random and Sobol points are medians of [`REPEATS`] draws.
 const MAX_REPEATED_ROWS: usize = 2_000;
-const REPEATS: usize = 9;
+const REPEATS: usize = 5;
 /// Mapped values beyond this are in the outer tenth of their axis.
 const OUTER: f64 = 0.9;
 
