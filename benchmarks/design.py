@@ -1,0 +1,276 @@
+"""Designs and thinning beside scipy.stats.qmc, the Python package dessca, and twinning.
+
+Every figure is computed here, by NumPy and SciPy, and is a median over seeds. Our times include
+passing the points to and from the Rust process as JSON.
+"""
+
+import argparse
+import contextlib
+import json
+import subprocess
+import tempfile
+import time
+import warnings
+from collections.abc import Callable, Iterable, Sequence
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+import twinning
+from numpy.typing import NDArray
+from scipy.spatial import KDTree
+from scipy.spatial.distance import cdist
+from scipy.stats import qmc
+
+Points = NDArray[np.float64]
+PROBES = 2**16  # places at which holes are looked for
+REFERENCE = 2**13  # points that stand for a region in the energy distance
+
+
+class Region(NamedTuple):
+    """A part of the unit cube, as we read it and as NumPy does."""
+
+    text: str | None
+    contains: Callable[[Points], NDArray[np.bool_]]
+
+
+def radius(points: Points, first: int, second: int) -> Points:
+    return np.hypot(points[:, first] - 0.5, points[:, second] - 0.5)
+
+
+BOX = Region(None, lambda x: np.ones(len(x), dtype=bool))
+RING = Region(
+    "0.3 < hypot(x0 - 0.5, x1 - 0.5) < 0.5",
+    lambda x: (radius(x, 0, 1) > 0.3) & (radius(x, 0, 1) < 0.5),
+)
+# A motor's test routine: currents (x0, x1) and targets (x3, x4) in discs, and the speed x2.
+MOTOR = Region(
+    "hypot(x0 - 0.5, x1 - 0.5) < 0.5 && hypot(x3 - 0.5, x4 - 0.5) < 0.5 && x3 < 0.5",
+    lambda x: (radius(x, 0, 1) < 0.5) & (radius(x, 3, 4) < 0.5) & (x[:, 3] < 0.5),
+)
+
+
+class Task(NamedTuple):
+    """A design to make: `size` points in a region, after `bad` badly placed ones."""
+
+    dims: int
+    size: int
+    region: Region = BOX
+    bad: int = 0
+
+    def visited(self, seed: int) -> Points:
+        """Points crowded into the lower half of every axis."""
+        return 0.5 * np.random.default_rng([seed, 1]).random((self.bad, self.dims))
+
+
+Method = Callable[[Task, int], Points]
+
+
+class Ours:
+    """The example `bench_design`, which answers lines of JSON."""
+
+    def __init__(self) -> None:
+        command = "cargo run --quiet --release -p dessca --example bench_design"
+        self.process = subprocess.Popen(
+            command.split(),
+            cwd=Path(__file__).resolve().parents[1],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            text=True,
+        )
+        self.ask("balanced", np.empty((0, 1)), 1, 0)  # so that no timing includes the build
+
+    def ask(self, task: str, rows: Points, count: int, seed: int, region: Region = BOX) -> Any:
+        assert self.process.stdin and self.process.stdout
+        job = {"task": task, "dims": rows.shape[1], "count": count, "seed": seed}
+        line = json.dumps({**job, "region": region.text, "rows": rows.ravel().tolist()})
+        print(line, file=self.process.stdin, flush=True)
+        return np.array(json.loads(self.process.stdout.readline()))
+
+    def rule(self, name: str) -> Method:
+        def design(task: Task, seed: int) -> Points:
+            flat = self.ask(name, task.visited(seed), task.size, seed, task.region)
+            return np.reshape(flat, (-1, task.dims))
+
+        return design
+
+    def thin(self, rows: Points, count: int, seed: int) -> Points:
+        return np.asarray(rows[self.ask("thin", rows, count, seed)])
+
+    def close(self) -> None:
+        self.process.communicate()
+
+
+def first_feasible(draw: Callable[[int], Points], task: Task) -> Points:
+    points = np.empty((0, task.dims))
+    while len(points) < task.size:
+        batch = draw(task.size)
+        points = np.vstack([points, batch[task.region.contains(batch)]])
+    return points[: task.size]
+
+
+def random(task: Task, seed: int) -> Points:
+    rng = np.random.default_rng(seed)
+    return first_feasible(lambda count: rng.random((count, task.dims)), task)
+
+
+def sobol(task: Task, seed: int) -> Points:
+    return first_feasible(qmc.Sobol(task.dims, rng=seed).random, task)
+
+
+def latin_hypercube(task: Task, seed: int) -> Points:
+    return first_feasible(qmc.LatinHypercube(task.dims, rng=seed).random, task)
+
+
+def python_dessca(task: Task, seed: int) -> Points:
+    """The package with its defaults, on the box [-1, 1] that its bandwidth is meant for."""
+    import dessca  # late, because it writes a log file into the working directory
+
+    def wanted(columns: Points) -> Points:
+        return task.region.contains((columns.T + 1) / 2) / volume
+
+    np.random.seed(seed)
+    volume = 2**task.dims * task.region.contains(sobol(Task(task.dims, 4096), 0)).mean()
+    model = dessca.DesscaModel([[-1, 1]] * task.dims, reference_pdf=wanted)
+    if task.bad:
+        model.update_coverage_pdf(2 * task.visited(seed).T - 1)
+    points = []
+    for _ in range(task.size):
+        points.append(np.array(model.sample_optimally()))
+        model.update_coverage_pdf(points[-1][:, None])
+    return (np.array(points) + 1) / 2
+
+
+def mean_distance(first: Points, second: Points) -> float:
+    blocks = np.array_split(first, 1 + len(first) * len(second) // 4_000_000)
+    return float(sum(cdist(block, second).sum() for block in blocks) / len(first) / len(second))
+
+
+def energy_to(whole: Points) -> Callable[[Points], float]:
+    """The energy distance from a set of points to `whole`."""
+    within, size = 0.0, 1 + 4_000_000 // len(whole)
+    for first in range(0, len(whole), size):  # each pair once
+        block, later = whole[first : first + size], whole[first + size :]
+        within += (cdist(block, block).sum() + 2 * cdist(block, later).sum()) / len(whole) ** 2
+    return lambda part: 2 * mean_distance(part, whole) - mean_distance(part, part) - within
+
+
+def closest_pair(points: Points) -> float:
+    return float(KDTree(points).query(points, 2)[0][:, 1].min())
+
+
+def outer_share(values: Points) -> float:
+    return float(np.mean(np.abs(values - 0.5) > 0.45))
+
+
+def print_table(title: str, header: Iterable[str], rows: dict[str, list[list[float]]]) -> None:
+    """One line for each method, with the medians of its runs."""
+    names = ["", "seeds", *header]
+    print(f"\n### {title}\n\n| {' | '.join(names)} |\n|{'---|' * len(names)}")
+    for name, runs in rows.items():
+        medians = " | ".join(f"{value:.3g}" for value in np.median(runs, axis=0))
+        print(f"| {name} | {len(runs)} | {medians} |", flush=True)
+
+
+def compare_designs(title: str, task: Task, methods: dict[str, tuple[Method, int]]) -> None:
+    probes = sobol(Task(task.dims, PROBES, task.region), 2**31)
+    figures: dict[str, Callable[[Points], float]] = {}
+    if task.region is BOX:
+        figures["discrepancy"] = lambda x: np.sqrt(qmc.discrepancy(x))
+    elif task.size < REFERENCE / 16:
+        figures["energy distance"] = energy_to(probes[:REFERENCE])
+    figures["largest hole"] = lambda x: KDTree(x).query(probes)[0].max()
+    figures["closest new pair" if task.bad else "closest pair"] = lambda x: closest_pair(
+        x[task.bad :]
+    )
+    if task.region is BOX:
+        figures["outer tenth"] = outer_share
+    else:
+        figures["infeasible"] = lambda x: np.mean(~task.region.contains(x))
+    if task.region is MOTOR:
+        figures["outer tenth of speed"] = lambda x: outer_share(x[:, 2])
+
+    def run(method: Method, seed: int) -> list[float]:
+        start = time.perf_counter()
+        new = method(task, seed)
+        seconds = time.perf_counter() - start
+        points = np.vstack([task.visited(seed), new])
+        return [*(figure(points) for figure in figures.values()), seconds]
+
+    rows = {
+        name: [run(method, seed) for seed in range(seeds)]
+        for name, (method, seeds) in methods.items()
+    }
+    print_table(title, [*figures, "seconds"], rows)
+
+
+def table(rows: int, dims: int, seed: int) -> Points:
+    """Skewed, correlated columns, scaled to unit variance as both methods scale them."""
+    rng = np.random.default_rng(seed)
+    values = rng.normal(size=(rows, dims)) @ rng.normal(size=(dims, dims)) / np.sqrt(dims)
+    values[:, ::2] = np.exp(values[:, ::2] / 2)
+    return np.asarray((values - values.mean(axis=0)) / values.std(axis=0))
+
+
+def compare_thinning(ours: Ours, rows: int, count: int, dims: int, seeds: int) -> None:
+    methods: dict[str, Callable[[Points, int, int], Points]] = {
+        "`thin`": ours.thin,
+        "twinning": lambda x, count, seed: x[twinning.twin(x, len(x) // count, u1=seed)],
+        "random rows": lambda x, count, seed: np.random.default_rng(seed).permutation(x)[:count],
+    }
+    runs: dict[str, list[list[float]]] = {name: [] for name in methods}
+    for seed in range(seeds):
+        whole = table(rows, dims, seed)
+        energy = energy_to(whole)
+        for name, method in methods.items():
+            start = time.perf_counter()
+            part = method(whole, count, seed)
+            seconds = time.perf_counter() - start
+            runs[name].append([energy(part), seconds])
+    title = f"Thinning {rows:,} rows of {dims} columns to {count:,}"
+    print_table(title, ["energy distance", "seconds"], runs)
+
+
+def compare_all(ours: Ours, parts: Sequence[str], seeds: int, slow_seeds: int) -> None:
+    methods = {
+        "`balanced`": (ours.rule("balanced"), seeds),
+        "`paper`": (ours.rule("paper"), seeds),
+        "scrambled Sobol": (sobol, seeds),
+        "Latin hypercube": (latin_hypercube, seeds),
+        "random": (random, seeds),
+    }
+    if slow_seeds:
+        methods["Python `dessca`"] = (python_dessca, slow_seeds)
+    if "designs" in parts:
+        compare_designs("2-D, 100 points", Task(2, 100), methods)
+        compare_designs("6-D, 200 points", Task(6, 200), methods)
+        compare_designs("2-D, 30 badly placed points and 70 more", Task(2, 70, bad=30), methods)
+        compare_designs("2-D, 100 points in a ring", Task(2, 100, RING), methods)
+    if "thinning" in parts:
+        compare_thinning(ours, 1000, 100, 2, seeds)
+        compare_thinning(ours, 1000, 100, 8, seeds)
+    if "large" in parts:
+        once = {name: (methods[name][0], 1) for name in ["`balanced`", "scrambled Sobol", "random"]}
+        compare_designs("5-D, 20,000 points in a motor's limits", Task(5, 20_000, MOTOR), once)
+        compare_thinning(ours, 100_000, 1000, 5, 1)
+
+
+def main() -> None:
+    parts = ["designs", "thinning", "large"]
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--only", choices=parts, action="append", help="run only this part")
+    parser.add_argument("--full", action="store_true", help="use 31 seeds in place of 9")
+    parser.add_argument("--no-python", action="store_true", help="leave out the Python package")
+    options = parser.parse_args()
+    seeds = 31 if options.full else 9
+    warnings.filterwarnings("ignore", message="The balance properties of Sobol")
+    with (
+        contextlib.closing(Ours()) as ours,
+        tempfile.TemporaryDirectory() as scratch,
+        contextlib.chdir(scratch),
+    ):
+        compare_all(ours, options.only or parts, seeds, 0 if options.no_python else seeds // 3)
+
+
+if __name__ == "__main__":
+    main()
