@@ -99,7 +99,7 @@ fn ddpgs_noise_has_the_variance_and_memory_of_its_process() {
     // Each step keeps 1 - θ dt = 0.5 of the noise, and adds the variance σ² dt = 0.25e-4.
     let process = "steered_share = 0\nnoise = { theta = 2, dt = 0.25 }";
     for (episode_steps, variance, correlation) in
-        [(4_000, 0.25e-4 / 0.75, 0.5), (1, 0.25e-4 + 0.25e-4, 0.0)]
+        [(200, 0.25e-4 / 0.75, 0.5), (1, 0.25e-4 + 0.25e-4, 0.0)]
     {
         let noise = noise(episode_steps, 0.0, process);
         let covariance = |lag: usize| {

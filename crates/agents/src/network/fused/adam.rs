@@ -103,9 +103,25 @@ impl Update<'_> {
             *mean = simd.mul_add_e_f32s(*mean, beta_1, simd.mul_f32s(gradient, rest_1));
             let squared = simd.mul_f32s(gradient, gradient);
             *square = simd.mul_add_e_f32s(*square, beta_2, simd.mul_f32s(squared, rest_2));
-            let direction = simd.div_f32s(*mean, simd.add_f32s(simd.sqrt_f32s(*square), epsilon));
+            let root = simd.mul_add_e_f32s(*square, inverse_root(simd, *square), epsilon);
+            let direction = simd.div_f32s(*mean, root);
             let weight = &mut weights[row * width + place];
             *weight = simd.mul_add_e_f32s(direction, step, *weight);
         }
     }
+}
+
+/// `1 / √x` to a relative 5e-6, and finite at 0. A true square root would queue with the division
+/// for the CPU's one divider.
+#[inline(always)]
+fn inverse_root<S: Simd>(simd: S, x: S::f32s) -> S::f32s {
+    // Halving and negating the exponent gives a first guess for Newton's method.
+    let halved = simd.wrapping_dyn_shr_u32s(simd.transmute_u32s_f32s(x), simd.splat_u32s(1));
+    let mut y = simd.transmute_f32s_u32s(simd.sub_u32s(simd.splat_u32s(0x5f37_5a86), halved));
+    let minus_half = simd.mul_f32s(x, simd.splat_f32s(-0.5));
+    for _ in 0..2 {
+        let factor = simd.mul_add_e_f32s(simd.mul_f32s(minus_half, y), y, simd.splat_f32s(1.5));
+        y = simd.mul_f32s(y, factor);
+    }
+    y
 }

@@ -1,11 +1,16 @@
-//! Aligned matrices, and the one product that every pass is made of.
+//! Matrices that are aligned and padded for vectors.
 
-use std::ops::{Index, IndexMut, Range};
+use std::{
+    array::from_fn,
+    ops::{Index, IndexMut, Range},
+};
 
 use pulp::Simd;
 
+use super::baseline::{BLOCK, transpose};
+
 /// Floats in a cache line, and in the widest vector.
-const LINE: usize = 16;
+pub(super) const LINE: usize = 16;
 
 /// A row-major matrix whose rows are padded to whole cache lines.
 #[derive(Default)]
@@ -56,18 +61,6 @@ impl Matrix {
         (S::as_mut_simd_f32s(self.values_mut()).0, width)
     }
 
-    /// The first `rows` × `columns` values, as the left side of a product.
-    #[inline(always)]
-    pub(super) fn left(&self, rows: usize, columns: usize) -> Left<'_> {
-        Left {
-            values: self.values(),
-            rows,
-            terms: columns,
-            row_step: self.stride,
-            term_step: 1,
-        }
-    }
-
     /// Fills the first `columns` columns with as many rows of `source`.
     #[inline(always)]
     pub(super) fn transpose_from(
@@ -77,16 +70,28 @@ impl Matrix {
         columns: usize,
         rows: usize,
     ) {
-        let stride = self.stride;
-        let source = &source[..columns * source_stride];
-        for (index, row) in self
-            .values_mut()
-            .chunks_exact_mut(stride)
-            .take(rows)
-            .enumerate()
-        {
-            for (value, source_row) in row.iter_mut().zip(source.chunks_exact(source_stride)) {
-                *value = source_row[index];
+        let (stride, values) = (self.stride, self.values_mut());
+        // Whole blocks become a few shuffles each; what is left over moves value by value.
+        let (block_rows, block_columns) = (rows / BLOCK * BLOCK, columns / BLOCK * BLOCK);
+        for column in (0..block_columns).step_by(BLOCK) {
+            let from: [_; BLOCK] = from_fn(|i| {
+                source[(column + i) * source_stride..][..block_rows]
+                    .as_chunks::<BLOCK>()
+                    .0
+            });
+            for (index, band) in values
+                .chunks_exact_mut(BLOCK * stride)
+                .take(block_rows / BLOCK)
+                .enumerate()
+            {
+                for (j, row) in transpose(from.map(|row| row[index])).iter().enumerate() {
+                    band[j * stride + column..][..BLOCK].copy_from_slice(row);
+                }
+            }
+        }
+        for row in 0..rows {
+            for column in if row < block_rows { block_columns } else { 0 }..columns {
+                values[row * stride + column] = source[column * source_stride + row];
             }
         }
     }
@@ -106,115 +111,5 @@ impl IndexMut<usize> for Matrix {
     fn index_mut(&mut self, row: usize) -> &mut [f32] {
         let stride = self.stride;
         &mut self.values_mut()[row * stride..][..stride]
-    }
-}
-
-/// The left side of a product. It is read one value at a time, so any layout will do.
-#[derive(Clone, Copy)]
-pub(super) struct Left<'a> {
-    values: &'a [f32],
-    rows: usize,
-    /// The number of columns, each of which adds a term to every sum.
-    terms: usize,
-    row_step: usize,
-    term_step: usize,
-}
-
-impl Left<'_> {
-    #[inline(always)]
-    pub(super) fn transposed(self) -> Self {
-        Self {
-            rows: self.terms,
-            terms: self.rows,
-            row_step: self.term_step,
-            term_step: self.row_step,
-            ..self
-        }
-    }
-
-    /// Multiplies by `right`, and hands each vector of the product to `finish` with its row and its
-    /// place in that row. The order of the calls depends only on the shapes and the vector path.
-    #[inline(always)]
-    pub(super) fn times<S: Simd>(
-        self,
-        simd: S,
-        right: &Matrix,
-        mut finish: impl FnMut(usize, usize, S::f32s),
-    ) {
-        // A tile's sums stay in registers, and take up half of them.
-        let done = if S::REGISTER_COUNT >= 32 {
-            self.bands::<S, 8, 2>(simd, 0, right, &mut finish)
-        } else if S::F32_LANES > 1 {
-            self.bands::<S, 4, 2>(simd, 0, right, &mut finish)
-        } else {
-            self.bands::<S, 2, LINE>(simd, 0, right, &mut finish)
-        };
-        self.bands::<S, 1, 4>(simd, done, right, &mut finish);
-    }
-
-    /// Covers whole bands of `ROWS` rows from `row` on, and returns the first row left over.
-    #[inline(always)]
-    fn bands<S: Simd, const ROWS: usize, const VECTORS: usize>(
-        self,
-        simd: S,
-        mut row: usize,
-        right: &Matrix,
-        finish: &mut impl FnMut(usize, usize, S::f32s),
-    ) -> usize {
-        let (right, width) = right.vectors::<S>();
-        while row + ROWS <= self.rows {
-            let mut place = 0;
-            while place + VECTORS <= width {
-                self.tile::<S, ROWS, VECTORS>(simd, (row, place), (right, width), finish);
-                place += VECTORS;
-            }
-            for place in place..width {
-                self.tile::<S, ROWS, 1>(simd, (row, place), (right, width), finish);
-            }
-            row += ROWS;
-        }
-        row
-    }
-
-    #[inline(always)]
-    #[allow(
-        unsafe_code,
-        reason = "a bounds check for each multiplication would halve the speed"
-    )]
-    fn tile<S: Simd, const ROWS: usize, const VECTORS: usize>(
-        self,
-        simd: S,
-        (row, place): (usize, usize),
-        (right, width): (&[S::f32s], usize),
-        finish: &mut impl FnMut(usize, usize, S::f32s),
-    ) {
-        let last_term = self
-            .terms
-            .checked_sub(1)
-            .expect("a product has at least one term");
-        let left = &self.values[row * self.row_step..];
-        let right = &right[place..];
-        assert!((ROWS - 1) * self.row_step + last_term * self.term_step < left.len());
-        assert!(last_term * width + VECTORS <= right.len());
-
-        let (left, right) = (left.as_ptr(), right.as_ptr());
-        let mut sums = [[simd.splat_f32s(0.0); VECTORS]; ROWS];
-        for term in 0..self.terms {
-            // SAFETY: the second assertion covers the last term's vectors, which lie furthest on.
-            let vectors = unsafe { *right.add(term * width).cast::<[S::f32s; VECTORS]>() };
-            for (r, sums) in sums.iter_mut().enumerate() {
-                // SAFETY: the first assertion covers the last row's last term, which lies furthest on.
-                let factor = simd
-                    .splat_f32s(unsafe { *left.add(r * self.row_step + term * self.term_step) });
-                for (sum, &vector) in sums.iter_mut().zip(&vectors) {
-                    *sum = simd.mul_add_e_f32s(factor, vector, *sum);
-                }
-            }
-        }
-        for (r, sums) in sums.iter().enumerate() {
-            for (v, &sum) in sums.iter().enumerate() {
-                finish(row + r, place + v, sum);
-            }
-        }
     }
 }

@@ -4,9 +4,11 @@
 //! arithmetic. Here the weights are taken out of the burn module once, and put back on demand.
 
 mod adam;
+mod baseline;
 mod dense;
 mod matrix;
 mod predictor;
+mod product;
 
 use burn::tensor::Device;
 use pulp::Arch;
