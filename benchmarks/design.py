@@ -81,7 +81,8 @@ class Ours:
         self.ask("balanced", np.empty((0, 1)), 1, 0)  # so that no timing includes the build
 
     def ask(self, task: str, rows: Points, count: int, seed: int, region: Region = BOX) -> Any:
-        assert self.process.stdin and self.process.stdout
+        assert self.process.stdin
+        assert self.process.stdout
         job = {"task": task, "dims": rows.shape[1], "count": count, "seed": seed}
         line = json.dumps({**job, "region": region.text, "rows": rows.ravel().tolist()})
         print(line, file=self.process.stdin, flush=True)
@@ -129,7 +130,7 @@ def python_dessca(task: Task, seed: int) -> Points:
     def wanted(columns: Points) -> Points:
         return task.region.contains((columns.T + 1) / 2) / volume
 
-    np.random.seed(seed)
+    np.random.seed(seed)  # noqa: NPY002, the package draws from the global generator
     volume = 2**task.dims * task.region.contains(sobol(Task(task.dims, 4096), 0)).mean()
     model = dessca.DesscaModel([[-1, 1]] * task.dims, reference_pdf=wanted)
     if task.bad:
