@@ -11,13 +11,12 @@ use crate::settings::Adam;
 
 /// Both modules stay off the autodiff graph between updates, so that predictions pay nothing for it.
 pub(crate) struct Autodiff {
-    online: Mlp,
-    target: Mlp,
+    online: Packed,
+    target: Packed,
     device: Device,
     adam: optim::Adam,
     learning_rate: f64,
-    /// Adam's state for each parameter, flattened, in the order that the module visits them.
-    moments: Vec<Option<AdamState<1>>>,
+    moments: Option<AdamState<1>>,
 }
 
 impl Autodiff {
@@ -28,25 +27,15 @@ impl Autodiff {
 
     /// One step of Adam on `loss` of a tracked copy of the network. Returns the loss.
     fn descend(&mut self, loss: impl FnOnce(&Mlp) -> Tensor<1>) -> f32 {
-        let tracked = self.online.clone().train();
+        let tracked = self.online.module.clone().train();
         let loss = loss(&tracked);
-        let mut gradients = Collect {
-            from: Some(loss.backward()),
-            found: Vec::new(),
-        };
-        tracked.visit(&mut gradients);
-        drop(tracked);
-
-        self.moments.resize(gradients.found.len(), None);
-        let mut pending = gradients.found.into_iter().zip(&mut self.moments);
-        self.online = self.online.clone().map(&mut Replace(|weights| {
-            let (gradient, moments) = pending.next().expect("every parameter has a gradient");
-            let (weights, state) =
-                self.adam
-                    .step(self.learning_rate, weights, gradient, moments.take());
-            *moments = state.map(flush_if_due);
-            weights
-        }));
+        let gradient = pack(&tracked, Some(loss.backward()));
+        let (weights, moments) = (self.online.values.clone(), self.moments.take());
+        let (weights, moments) = self
+            .adam
+            .step(self.learning_rate, weights, gradient, moments);
+        self.online.set(weights);
+        self.moments = moments.map(flush_if_due);
         loss.into_scalar()
     }
 }
@@ -55,31 +44,33 @@ impl Network for Autodiff {
     type Device = Device;
 
     fn new(module: &Mlp, learning_rate: f64, adam: Adam, device: &Device) -> Self {
-        let copy = || Mlp::from_layers(module.layers(), module.leak, module.output, device);
+        let module = Mlp::from_layers(module.layers(), module.leak, module.output, device);
+        let values = pack(&module, None);
+        let online = Packed { module, values };
         let adam = AdamConfig::new()
             .with_beta_1(adam.beta_1 as f32)
             .with_beta_2(adam.beta_2 as f32)
             .with_epsilon(adam.epsilon as f32);
         Self {
-            online: copy(),
-            target: copy(),
+            target: online.clone(),
+            online,
             device: device.clone(),
             adam: adam.build(),
             learning_rate,
-            moments: Vec::new(),
+            moments: None,
         }
     }
 
     fn predict(&mut self, role: Role, inputs: &[f32], outputs: &mut [f32]) {
         let module = match role {
-            Role::Online => &self.online,
-            Role::Target => &self.target,
+            Role::Online => &self.online.module,
+            Role::Target => &self.target.module,
         };
         outputs.copy_from_slice(&values(module.forward(self.rows(inputs, module.inputs()))));
     }
 
     fn fit(&mut self, inputs: &[f32], chosen: &[usize], wanted: &[f32]) -> f32 {
-        let inputs = self.rows(inputs, self.online.inputs()).autodiff();
+        let inputs = self.rows(inputs, self.online.module.inputs()).autodiff();
         let wanted = self.rows(wanted, 1);
         let chosen: Vec<_> = chosen.iter().map(|&index| index as i64).collect();
         let chosen = Tensor::from_data(TensorData::new(chosen, wanted.dims()), &self.device);
@@ -92,11 +83,14 @@ impl Network for Autodiff {
     }
 
     fn climb(&mut self, critic: &mut Self, observations: &[f32]) -> f32 {
-        let observations = self.rows(observations, self.online.inputs()).autodiff();
+        let observations = self
+            .rows(observations, self.online.module.inputs())
+            .autodiff();
         self.descend(|actor| {
             let actions = actor.forward(observations.clone());
             -critic
                 .online
+                .module
                 .forward(Tensor::cat(vec![observations, actions], 1))
                 .mean()
         })
@@ -105,23 +99,15 @@ impl Network for Autodiff {
     fn update_target(&mut self, tau: f32) {
         if tau == 1.0 {
             self.target = self.online.clone();
-            return;
+        } else {
+            let (online, target) = (self.online.values.clone(), self.target.values.clone());
+            self.target.set((online - target.clone()) * tau + target);
         }
-        let mut online = Collect {
-            from: None,
-            found: Vec::new(),
-        };
-        self.online.visit(&mut online);
-        let mut online = online.found.into_iter();
-        self.target = self.target.clone().map(&mut Replace(|target: Tensor<1>| {
-            let online = online.next().expect("the two networks have one shape");
-            (online - target.clone()) * tau + target
-        }));
     }
 
     fn module(&self) -> Mlp {
-        let Mlp { leak, output, .. } = self.online;
-        Mlp::from_layers(self.online.layers(), leak, output, &Device::flex())
+        let module = &self.online.module;
+        Mlp::from_layers(module.layers(), module.leak, module.output, &Device::flex())
     }
 }
 
@@ -135,30 +121,65 @@ fn flush_if_due(mut state: AdamState<1>) -> AdamState<1> {
     state
 }
 
-/// Lists every parameter, flattened; or, given gradients to take it from, every parameter's gradient.
-struct Collect {
-    from: Option<Gradients>,
-    found: Vec<Tensor<1>>,
+/// A module, and all its parameters as one vector. On small tensors an operation costs mostly its
+/// dispatch, so Adam and the target's update work on that vector, and not on each parameter.
+#[derive(Clone)]
+struct Packed {
+    module: Mlp,
+    values: Tensor<1>,
 }
 
-impl ModuleVisitor for Collect {
-    fn visit_float<const D: usize>(&mut self, param: &Param<Tensor<D>>) {
-        let tensor = match &mut self.from {
-            Some(gradients) => param.val().grad_remove(gradients),
-            None => Some(param.val()),
+impl Packed {
+    fn set(&mut self, values: Tensor<1>) {
+        self.values = values;
+        let mut unpack = Unpack {
+            values: &self.values,
+            first: 0,
         };
-        self.found.extend(tensor.map(|tensor| tensor.reshape([-1])));
+        self.module = self.module.clone().map(&mut unpack);
     }
 }
 
-/// Replaces every parameter by a function of its flattened values.
-struct Replace<F>(F);
+/// A module's parameters as one vector; or, given `gradients`, their gradients.
+fn pack(module: &Mlp, gradients: Option<Gradients>) -> Tensor<1> {
+    let mut pack = Pack {
+        gradients,
+        parts: Vec::new(),
+    };
+    module.visit(&mut pack);
+    Tensor::cat(pack.parts, 0)
+}
 
-impl<F: FnMut(Tensor<1>) -> Tensor<1>> ModuleMapper for Replace<F> {
+struct Pack {
+    gradients: Option<Gradients>,
+    parts: Vec<Tensor<1>>,
+}
+
+impl ModuleVisitor for Pack {
+    fn visit_float<const D: usize>(&mut self, param: &Param<Tensor<D>>) {
+        let part = match &mut self.gradients {
+            Some(gradients) => param
+                .val()
+                .grad_remove(gradients)
+                .expect("the loss depends on every parameter"),
+            None => param.val(),
+        };
+        self.parts.push(part.reshape([-1]));
+    }
+}
+
+struct Unpack<'a> {
+    values: &'a Tensor<1>,
+    first: usize,
+}
+
+impl ModuleMapper for Unpack<'_> {
     fn map_float<const D: usize>(&mut self, param: Param<Tensor<D>>) -> Param<Tensor<D>> {
-        param.map(|tensor| {
-            let shape = tensor.dims();
-            self.0(tensor.reshape([-1])).reshape(shape)
+        param.map(|old| {
+            let shape = old.dims();
+            let (first, count): (usize, usize) = (self.first, shape.iter().product());
+            self.first += count;
+            self.values.clone().narrow(0, first, count).reshape(shape)
         })
     }
 }
@@ -166,14 +187,7 @@ impl<F: FnMut(Tensor<1>) -> Tensor<1>> ModuleMapper for Replace<F> {
 #[cfg(test)]
 impl Autodiff {
     pub(super) fn moments(&self) -> Vec<f32> {
-        let states = self
-            .moments
-            .iter()
-            .flatten()
-            .map(|state| state.momentum.clone());
-        states
-            .flat_map(|state| [state.moment_1, state.moment_2])
-            .flat_map(values)
-            .collect()
+        let state = self.moments.clone().unwrap().momentum;
+        [values(state.moment_1), values(state.moment_2)].concat()
     }
 }

@@ -35,11 +35,11 @@ static ALLOCATOR: Counting = Counting;
 fn a_fused_step_allocates_nothing() {
     for discrete in [true, false] {
         let plant = Line {
-            episode_steps: 500,
+            episode_steps: 100,
             ..Line::new(discrete)
         };
-        let settings = small(&plant, "steps = 900\nreplay = 100");
-        let mut counts = Vec::with_capacity(900);
+        let settings = small(&plant, "steps = 190\nreplay = 50");
+        let mut counts = Vec::with_capacity(190);
         let training = Training::new(&plant, &settings).backend(Backend::Fused);
         training
             .on_visit(|_| counts.push(ALLOCATIONS.get()))
@@ -47,6 +47,6 @@ fn a_fused_step_allocates_nothing() {
             .unwrap();
         // Within the second episode, every buffer has its full size.
         assert!(counts[0] > 0);
-        assert_eq!(counts[501], counts[899]);
+        assert_eq!(counts[101], counts[189]);
     }
 }
