@@ -23,8 +23,8 @@ from stable_baselines3.common.noise import OrnsteinUhlenbeckActionNoise
 
 PLANTS = ("mountain-car", "cartpole", "pmsm")
 PEER = "Stable-Baselines3"
-# Steps in one timed run: enough for about a second or more, and for the set-up not to count.
-STEPS = {PEER: 1_500, "ndarray": 3_000, "flex": 3_000, "fused": 15_000}
+# Steps in one timed run: enough for the set-up not to count.
+STEPS = {PEER: 600, "ndarray": 1_200, "flex": 1_200, "fused": 10_000}
 
 Report = dict[str, Any]
 Observation = NDArray[np.float32]
@@ -157,9 +157,8 @@ def main() -> None:
     program = build()
     times = [measure(program, plant, arguments.repeats, arguments.scale) for plant in PLANTS]
 
-    print(
-        f"Microseconds for a step: the median of {arguments.repeats} runs (lowest to highest), and the speed-up."
-    )
+    print(f"Microseconds for a step: the median of {arguments.repeats} runs (lowest to highest),")
+    print("and the speed-up.")
     print(f"{PEER} {sb3.__version__}, PyTorch {torch.__version__}, one thread.\n")
     print(f"| | {' | '.join(PLANTS)} |\n|---|{'---|' * len(PLANTS)}")
     for side in STEPS:
