@@ -50,7 +50,7 @@ fn ablate() -> Outcome {
 }
 
 fn test() -> Outcome {
-    run(&mut cargo("test --workspace --locked"))?;
+    run(&mut cargo("test --workspace --locked --no-fail-fast"))?;
     python::test()
 }
 

@@ -148,3 +148,13 @@ fn a_file_is_replaced_whole_and_errors_name_it() {
             .is_err()
     );
 }
+
+/// The sample holds `nested()` with seed 1, after `run` for episodes 0 to 5.
+#[test]
+fn format_1_opens_whole() {
+    let stored = include_bytes!("../data/format-1.dessca");
+    let mut starts = Starts::from_bytes(stored, &closures()).unwrap();
+    assert_eq!(starts.space(), &square());
+    assert_eq!(starts.to_bytes().unwrap(), stored);
+    assert!(run(&mut starts, 6..20).iter().all(|start| start[0] < 0.5));
+}
