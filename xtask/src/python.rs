@@ -29,7 +29,7 @@ pub(crate) fn test() -> Outcome {
     ))
 }
 
-/// Needs the environment that [`test`] leaves.
+/// Needs the environment that [`test()`] leaves.
 pub(crate) fn lint() -> Outcome {
     let python = environment("python-test")?;
     run(&mut command(&python, "-m ruff format --check ."))?;
