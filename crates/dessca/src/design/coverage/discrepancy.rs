@@ -87,39 +87,88 @@ fn mean_kernel(
         .iter()
         .map(|axis| axis.labels().is_some())
         .collect();
+    // Within one set, a pair from two batches is summed once and counted twice.
+    let same = std::ptr::eq(first, second);
     let batches = first.chunks(BATCH * dims);
     let mut sum = 0.0;
     for (index, batch) in batches.clone().enumerate() {
         progress.report(index, batches.len())?;
-        for group in second.chunks(LANES * dims) {
-            let lanes = |axis| {
-                std::array::from_fn(|lane| group.get(lane * dims + axis).copied().unwrap_or(0.0))
-            };
-            let columns: Vec<[f64; LANES]> = (0..dims).map(lanes).collect();
-            sum += kernel_sums(&categorical, batch, &columns)[..group.len() / dims]
-                .iter()
-                .sum::<f64>();
-        }
+        sum += if same {
+            let later = &second[index * BATCH * dims + batch.len()..];
+            kernel_sum(&categorical, batch, batch) + 2.0 * kernel_sum(&categorical, batch, later)
+        } else {
+            kernel_sum(&categorical, batch, second)
+        };
     }
     Ok(sum / (first.len() / dims) as f64 / (second.len() / dims) as f64)
 }
 
+fn kernel_sum(categorical: &[bool], points: &[f64], others: &[f64]) -> f64 {
+    let dims = categorical.len();
+    let group_sum = |group: &[f64]| {
+        let column = |axis: usize| {
+            let values: Lanes =
+                std::array::from_fn(|lane| group.get(lane * dims + axis).copied().unwrap_or(0.0));
+            if categorical[axis] {
+                Column::Labels(values)
+            } else {
+                Column::Sides(
+                    [1.0, -1.0].map(|sign| values.map(|y| 1.0 + (sign * y).max(0.0) / 2.0)),
+                )
+            }
+        };
+        let columns: Vec<Column> = (0..dims).map(column).collect();
+        lane_sums(points, &columns)[..group.len() / dims]
+            .iter()
+            .sum::<f64>()
+    };
+    others.chunks(LANES * dims).map(group_sum).sum()
+}
+
+type Lanes = [f64; LANES];
+
+/// One axis of [`LANES`] points.
+#[expect(
+    clippy::large_enum_variant,
+    reason = "the lanes are read in the innermost loop"
+)]
+enum Column {
+    Labels(Lanes),
+    /// An axis's factor is `1 + min(|x|, |y|)/2` on the same side of the centre, and 1 across it.
+    /// These are its ceilings for a positive and for a negative `x`.
+    Sides([Lanes; 2]),
+}
+
 /// For each lane of `columns`, the sum of its kernels with all `points`.
-fn kernel_sums(categorical: &[bool], points: &[f64], columns: &[[f64; LANES]]) -> [f64; LANES] {
+fn lane_sums(points: &[f64], columns: &[Column]) -> Lanes {
     Arch::new().dispatch(
         #[inline(always)]
         || {
             let mut sums = [0.0; LANES];
             for point in points.chunks(columns.len()) {
                 let mut products = [1.0; LANES];
-                for ((&x, column), &categorical) in point.iter().zip(columns).zip(categorical) {
-                    for lane in 0..LANES {
-                        let y = column[lane];
-                        products[lane] *= match categorical {
-                            true if x == y => 1.0 + SAME_LABEL,
-                            true => 1.0,
-                            false => 1.0 + (x.abs() + y.abs() - (x - y).abs()) / 4.0,
-                        };
+                for (&x, column) in point.iter().zip(columns) {
+                    match column {
+                        Column::Labels(labels) => {
+                            for lane in 0..LANES {
+                                products[lane] *= if labels[lane] == x {
+                                    1.0 + SAME_LABEL
+                                } else {
+                                    1.0
+                                };
+                            }
+                        }
+                        Column::Sides(sides) => {
+                            let (ceilings, own) =
+                                (&sides[usize::from(x < 0.0)], 1.0 + x.abs() / 2.0);
+                            for lane in 0..LANES {
+                                products[lane] *= if ceilings[lane] < own {
+                                    ceilings[lane]
+                                } else {
+                                    own
+                                };
+                            }
+                        }
                     }
                 }
                 for lane in 0..LANES {
