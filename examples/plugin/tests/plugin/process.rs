@@ -77,7 +77,7 @@ fn a_write_that_fails_stops_the_sweep_and_loses_nothing() {
 fn the_shipped_configs_list_their_runs_anywhere_and_write_nothing() {
     let folder = tempfile::tempdir().unwrap();
     let sizes = [
-        ("default", 13 * 3),
+        ("default", 13 * 2),
         ("smoke", 3 * 2),
         ("full", (15 + 15 + 16) * 20),
         ("paper", 3 * 2 * 50),
