@@ -9,7 +9,7 @@ use crate::folder::Folder;
 use crate::folder::stored::{self, Found};
 use crate::plan::Plan;
 use crate::record::Sweep;
-use crate::report;
+use crate::report::Report;
 use crate::run::note;
 
 pub(super) const PAGE: &str = "report.html";
@@ -74,11 +74,12 @@ fn load(folder: &Folder) -> Result<Sweep> {
 pub(super) fn publish(sweeps: &[Sweep], page: &Path) -> Result<()> {
     let charts = page.with_file_name("charts");
     stored::create_folder(&charts)?;
-    stored::write(page, report::html(sweeps).as_bytes())?;
-    for (name, svg) in report::charts(sweeps) {
+    let report = Report::of(sweeps);
+    stored::write(page, report.html().as_bytes())?;
+    for (name, svg) in report.charts() {
         stored::write(&charts.join(name), svg.as_bytes())?;
     }
-    print(&report::table(sweeps))?;
+    print(&report.table())?;
     note(&format!("report: {}", page.display()));
     Ok(())
 }

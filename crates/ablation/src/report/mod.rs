@@ -16,21 +16,26 @@ mod words;
 use crate::record::Sweep;
 use findings::Study;
 
-/// One HTML page that needs no other file, no network and no script.
-pub(crate) fn html(sweeps: &[Sweep]) -> String {
-    page::render(&studies(sweeps))
-}
+/// The statistics of some sweeps, worked out once for all three forms.
+pub(crate) struct Report<'a>(Vec<Study<'a>>);
 
-/// The main figures and the verdict, as plain text.
-pub(crate) fn table(sweeps: &[Sweep]) -> String {
-    terminal::render(&studies(sweeps))
-}
+impl<'a> Report<'a> {
+    pub(crate) fn of(sweeps: &'a [Sweep]) -> Self {
+        Self(sweeps.iter().map(Study::of).collect())
+    }
 
-/// The page's charts as SVG files: each one's name, which is safe and unique, and its content.
-pub(crate) fn charts(sweeps: &[Sweep]) -> Vec<(String, String)> {
-    charts::files(&studies(sweeps))
-}
+    /// One HTML page that needs no other file, no network and no script.
+    pub(crate) fn html(&self) -> String {
+        page::render(&self.0)
+    }
 
-fn studies(sweeps: &[Sweep]) -> Vec<Study<'_>> {
-    sweeps.iter().map(Study::of).collect()
+    /// The main figures and the verdict, as plain text.
+    pub(crate) fn table(&self) -> String {
+        terminal::render(&self.0)
+    }
+
+    /// The page's charts as SVG files: each one's name, which is safe and unique, and its content.
+    pub(crate) fn charts(&self) -> Vec<(String, String)> {
+        charts::files(&self.0)
+    }
 }

@@ -6,10 +6,9 @@ use std::process::Command;
 
 use serde::Deserialize;
 
-use super::sweeps;
+use super::{charts, html, sweeps};
 use crate::record::Sweep;
 use crate::report::page::POLICY;
-use crate::report::{charts, html};
 
 /// Names a folder in which to keep the pages, to look at them.
 const KEEP: &str = "DESSCA_KEEP_PAGES";

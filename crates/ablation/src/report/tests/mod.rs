@@ -4,8 +4,20 @@ mod sweeps;
 use std::collections::HashSet;
 
 use super::format::{duration, fixed, grouped, listed, shortened, significant};
-use super::{Study, charts, html, table, words};
+use super::{Report, Study, words};
 use crate::record::{Checkpoint, Sweep};
+
+fn html(sweeps: &[Sweep]) -> String {
+    Report::of(sweeps).html()
+}
+
+fn table(sweeps: &[Sweep]) -> String {
+    Report::of(sweeps).table()
+}
+
+fn charts(sweeps: &[Sweep]) -> Vec<(String, String)> {
+    Report::of(sweeps).charts()
+}
 
 /// The terminal's text with single spaces, so that tests depend on no line break or padding.
 fn said(sweep: Sweep) -> String {
@@ -101,7 +113,7 @@ fn a_full_sweep_finds_its_effects_and_has_every_chart() {
             "Of 42 arms set against a baseline, 9 are better, 3 are worse and 30 show no clear difference.",
         ],
     );
-    let names: Vec<String> = charts::files(&[study])
+    let names: Vec<String> = super::charts::files(&[study])
         .into_iter()
         .map(|(name, _)| name)
         .collect();
