@@ -18,7 +18,7 @@ fn main() -> Result<(), Box<dyn Error>> {
     let seed = rest.first().map_or(Ok(0), |seed| seed.parse())?;
     let plant: Box<dyn EnvironmentConfig> = serde_json::from_value(json!({ "name": plant }))?;
     let settings =
-        Settings::for_plant(&*plant)?.with_toml(rest.get(1).map_or("", String::as_str))?;
+        Settings::for_environment(&*plant)?.with_toml(rest.get(1).map_or("", String::as_str))?;
     let spec = plant.build()?.spec().clone();
     let mut starts = Uniform::default().build(&spec.setting(seed)?)?;
 

@@ -10,7 +10,7 @@
 //! use dessca_envs::{EnvironmentConfig, MountainCar};
 //!
 //! let plant = MountainCar::default();
-//! let settings = Settings::for_plant(&plant)?.with_toml("steps = 1000\ncritic.hidden = [64, 64]")?;
+//! let settings = Settings::for_environment(&plant)?.with_toml("steps = 1000\ncritic.hidden = [64, 64]")?;
 //! let mut starts = Uniform::default().build(&plant.build()?.spec().setting(7)?)?;
 //!
 //! let outcome = Training::new(&plant, &settings)
@@ -34,6 +34,8 @@ mod training;
 mod weights;
 
 pub use backend::Backend;
+/// The version of burn whose modules the [`Weights`] are.
+pub use burn;
 pub use error::{Error, Result};
 pub use network::Mlp;
 pub use settings::Settings;

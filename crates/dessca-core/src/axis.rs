@@ -178,6 +178,18 @@ impl Axis {
         }
     }
 
+    /// Whether `value` lies beyond the bounds by more than rounding. None does on a periodic axis.
+    pub fn excludes(&self, value: f64) -> bool {
+        const ROUNDING: f64 = 1e-9;
+        let slack = ROUNDING
+            * if self.log {
+                value
+            } else {
+                self.high - self.low
+            };
+        !(self.periodic || (self.low - slack..=self.high + slack).contains(&value))
+    }
+
     /// Refuses a value that a start cannot have on this axis.
     pub(crate) fn check_start(&self, value: f64) -> Result<()> {
         let (low, high) = (self.low, self.high);

@@ -93,7 +93,7 @@ impl Domain {
 
 /// The same place on a periodic axis, within [-1, 1].
 #[inline]
-pub(crate) fn wrap(value: f64) -> f64 {
+pub fn wrap(value: f64) -> f64 {
     if (-1.0..1.0).contains(&value) {
         value
     } else {

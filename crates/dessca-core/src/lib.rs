@@ -1,10 +1,10 @@
-//! The concepts that every part of dessca shares. Most programs depend on the `dessca` crate,
-//! which re-exports them; this one is for authors of plugins.
+//! The concepts that every part of dessca shares. Programs and plugins depend on the `dessca`
+//! crate, which re-exports them.
 //!
 //! - A [`Space`] maps the user's units to and from the box [-1, 1]ᵈ, the [`Domain`].
 //! - A [`Reference`] says which coverage is wanted.
 //! - An [`Estimator`] gives the density of the visits, and an [`Optimizer`] searches the box.
-//! - An [`Initializer`] suggests starts. [`Rule`] is the one of Schenke and Wallscheid (2021).
+//! - An [`Initializer`] suggests starts, and observes the visits.
 //!
 //! Batches of points are flat slices, one whole point after another.
 
@@ -12,11 +12,13 @@ mod axis;
 mod balanced;
 pub mod check;
 mod domain;
+mod envelope;
 mod error;
 mod estimator;
 mod expression;
 mod initializer;
 mod initializers;
+#[doc(hidden)]
 pub mod linalg;
 mod optimizer;
 mod random;
@@ -33,15 +35,19 @@ pub use balanced::Balanced;
 pub use domain::Domain;
 pub use error::{Error, Result};
 pub use estimator::{Capabilities, Estimator, EstimatorConfig, Forgetting, Visits};
-pub use expression::Expression;
 pub use initializer::{Initializer, InitializerConfig};
 pub use initializers::{Filter, List, Mix, Sequence, Sobol, Uniform};
 pub use optimizer::{Objective, Optimizer, OptimizerConfig, Optimum, default_budget};
-pub use random::{Generator, SobolPoints, derive_seed, generator};
+pub use random::{Generator, derive_seed, generator};
 pub use reference::{Closures, Density, Reference, Region, Wanted};
 pub use request::Request;
-pub use rule::Rule;
-pub use setting::{Sampler, Setting};
+pub use setting::Setting;
 pub use slice::Slice;
 pub use snapshot::Snapshot;
 pub use space::Space;
+
+// Hidden items, here and elsewhere, serve the other dessca crates and may change in any release.
+#[doc(hidden)]
+pub use {domain::wrap, envelope::Envelope, rule::Rule, setting::Sampler};
+
+use {expression::Expression, random::SobolPoints};

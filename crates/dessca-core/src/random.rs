@@ -31,14 +31,14 @@ fn split_mix(state: u64) -> u64 {
 ///
 /// After every 65,536 points the sequence goes on with a new scrambling.
 #[derive(Clone, Debug)]
-pub struct SobolPoints {
+pub(crate) struct SobolPoints {
     dims: usize,
     seed: u64,
 }
 
 impl SobolPoints {
     /// The sequence in `dims` dimensions.
-    pub fn new(dims: usize, seed: u64) -> Self {
+    pub(crate) fn new(dims: usize, seed: u64) -> Self {
         Self {
             dims,
             seed: derive_seed(seed, "sobol"),
@@ -46,7 +46,7 @@ impl SobolPoints {
     }
 
     /// Fills `points` with the points from number `first` on.
-    pub fn fill(&self, first: u64, points: &mut [f64]) {
+    pub(crate) fn fill(&self, first: u64, points: &mut [f64]) {
         let sets = sobol_burley::NUM_DIMENSION_SETS_4D as usize;
         for (index, point) in (first..).zip(points.chunks_mut(self.dims.max(1))) {
             for (set, values) in point.chunks_mut(4).enumerate() {

@@ -42,6 +42,7 @@ impl Setting {
 
     /// The plant's own random start.
     #[must_use]
+    #[doc(hidden)]
     pub fn native(
         self,
         sampler: impl Fn(&mut Generator) -> Vec<f64> + Send + Sync + 'static,
@@ -88,6 +89,7 @@ impl Setting {
     }
 
     /// See [`native`](Self::native).
+    #[doc(hidden)]
     pub fn native_sampler(&self) -> Option<&Sampler> {
         self.native.as_ref()
     }

@@ -67,7 +67,7 @@ impl Slice {
     }
 
     /// Whether the request holds no axis and brings no region.
-    pub fn is_whole(&self) -> bool {
+    pub(crate) fn is_whole(&self) -> bool {
         self.whole
     }
 

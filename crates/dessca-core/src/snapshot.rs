@@ -31,11 +31,13 @@ impl Snapshot {
     }
 
     /// The encoded state.
+    #[doc(hidden)]
     pub fn as_bytes(&self) -> &[u8] {
         &self.0
     }
 
     /// The snapshot that [`as_bytes`](Self::as_bytes) gave these bytes for.
+    #[doc(hidden)]
     pub fn from_bytes(bytes: Vec<u8>) -> Self {
         Self(bytes)
     }

@@ -10,10 +10,12 @@
 
 use std::{error::Error, fs, time::Instant};
 
+use dessca::plugin::{
+    Estimator, Generator, Initializer, Setting, Slice, default_budget, generator,
+};
 use dessca::{
-    Axis, Dessca, Estimator, EstimatorConfig, Generator, Initializer, InitializerConfig,
-    OptimizerConfig, Reference, Request, Rule, Setting, Slice, Space, Starts, Uniform,
-    default_budget, generator,
+    Axis, Dessca, EstimatorConfig, InitializerConfig, OptimizerConfig, Reference, Request, Space,
+    Starts, Uniform,
 };
 use dessca_envs::{Cartpole, Environment, EnvironmentConfig, MountainCar, Pmsm};
 use rand::RngExt;
@@ -244,11 +246,8 @@ fn quality(mut source: Source, count: usize) -> Result<()> {
     // The true density at the starts of a pair, and the mean seconds that one took.
     let mut judge = |name, optimizer: Value, starts: usize| -> Result<(Vec<f64>, f64)> {
         let optimizer: Box<dyn OptimizerConfig> = from_value(optimizer)?;
-        let mut rule = Rule::new(
-            &setting,
-            estimator(json!({ "name": name }))?.into(),
-            &*optimizer,
-        )?;
+        let pair = Dessca::default().estimator(estimator(json!({ "name": name }))?);
+        let mut rule = pair.optimizer(optimizer).build(&setting)?;
         rule.observe_many(&states)?;
         let (mut points, clock) = (Vec::new(), Instant::now());
         for _ in 0..starts {

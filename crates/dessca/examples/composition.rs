@@ -10,7 +10,7 @@ name = "sequence"
 
 [[stages]]
 starts = 5
-of = { name = "filter", where = "abs(velocity) < 0.01", of = { name = "uniform" } }
+of = { name = "filter", region = "abs(velocity) < 0.01", of = { name = "uniform" } }
 
 [[stages]]
 of.name = "mix"

@@ -1,7 +1,8 @@
 //! A test bench with an imprecise start controller, which cannot give high torque at high speed.
 //! Nobody tells the initializer where that quarter of the box is.
 
-use dessca::{Axis, Dessca, Generator, Result, Space, generator};
+use dessca::plugin::{Generator, generator};
+use dessca::{Axis, Dessca, Result, Space};
 use rand::RngExt;
 
 const SEEDS: u64 = 5;

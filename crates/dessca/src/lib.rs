@@ -19,27 +19,29 @@
 //! |---|---|
 //! | get starts, report visits, save and load | [`Starts`] |
 //! | say where starts may be, and how visits should spread | [`Reference`] |
-//! | choose an initializer | [`Dessca`], [`Uniform`], [`Sobol`], [`List`] |
+//! | choose an initializer | [`Dessca`], [`Balanced`], [`Uniform`], [`Sobol`], [`List`] |
 //! | combine initializers | [`Mix`], [`Sequence`], [`Filter`] |
-//! | write a plugin | [`EstimatorConfig`], [`OptimizerConfig`], [`InitializerConfig`] |
+//! | plan, thin or judge a design of experiments | [`design`] |
+//! | write an estimator, an optimizer or an initializer | [`plugin`] |
 
 mod builder;
 pub mod design;
 mod dessca;
+pub mod plugin;
 mod reach;
 mod saving;
 mod starts;
 
-pub use dessca_core::*;
-pub use dessca_estimators::*;
-pub use dessca_optimizers::*;
+pub use dessca_core::{
+    Axis, Balanced, Closures, Density, Error, EstimatorConfig, Filter, InitializerConfig, List,
+    Mix, OptimizerConfig, Reference, Region, Request, Result, Sequence, Sobol, Space, Uniform,
+    Visits,
+};
+pub use dessca_estimators::{Bandwidth, Exact, Gmm, KdTree, Kernel, Recursive, Scale, vector_path};
+pub use dessca_optimizers::{Annealing, CmaEs, Pso};
 
 pub use crate::builder::Builder;
 pub use crate::dessca::Dessca;
+#[doc(hidden)]
+pub use crate::saving::write_atomically;
 pub use crate::starts::Starts;
-
-/// Runs the Rust snippets of the manual as tests.
-#[cfg(doctest)]
-#[doc = include_str!("../../../README.md")]
-#[doc = include_str!("../../../docs/guide.md")]
-struct Manual;

@@ -1,9 +1,7 @@
 //! Awkward input for every pair of estimator and optimizer, through the public API.
 
-use dessca::{
-    Axis, Builder, Dessca, Domain, Error, Estimator, EstimatorConfig, OptimizerConfig, Pso, Space,
-    Starts, generator,
-};
+use dessca::plugin::{Domain, Estimator, generator};
+use dessca::{Axis, Builder, Dessca, Error, EstimatorConfig, OptimizerConfig, Pso, Space, Starts};
 use rand::RngExt;
 
 const ESTIMATORS: [&str; 4] = ["exact", "kd-tree", "recursive", "gmm"];

@@ -1,7 +1,7 @@
 //! Global-best particle swarm optimisation (Kennedy and Eberhart 1995), set as in the DESSCA paper.
 
 use dessca_core::{
-    Domain, Generator, Objective, Optimizer, OptimizerConfig, Optimum, Result, check,
+    Domain, Generator, Objective, Optimizer, OptimizerConfig, Optimum, Result, check, wrap,
 };
 use rand::RngExt;
 use serde::{Deserialize, Serialize};
@@ -123,7 +123,7 @@ impl Optimizer for Swarm {
                 velocities[i] = velocity.clamp(-MAX_SPEED, MAX_SPEED);
                 *position += velocities[i];
                 if position.abs() > 1.0 {
-                    *position = (*position + 1.0).rem_euclid(2.0) - 1.0;
+                    *position = wrap(*position);
                 }
             }
 

@@ -40,7 +40,7 @@ pub(crate) fn sample<'py>(
             .fold(sample, |sample, (axis, value)| sample.hold(axis, value));
         rule.into_iter()
             .fold(sample, Sample::rule)
-            .progress(&progress)
+            .on_progress(&progress)
             .run()
     })?;
     rows(py, points, space.0.dims())
@@ -57,7 +57,7 @@ pub(crate) fn thin(
     interruptible(py, |watch| {
         Thin::new(&space.0, &points.0, count)
             .seed(seed)
-            .progress(&|_| watch())
+            .on_progress(&|_| watch())
             .run()
     })
 }
@@ -76,7 +76,7 @@ pub(crate) fn coverage(
         let coverage = Coverage::new(&space.0, &points.0)
             .seed(seed)
             .reference(reference);
-        coverage.progress(&|_| watch()).run()
+        coverage.on_progress(&|_| watch()).run()
     })?)
 }
 
@@ -94,7 +94,7 @@ pub(crate) fn density<'py>(
         let density = DensityAt::new(&space.0, &visits.0, &at.0)
             .estimator(estimator)
             .seed(seed);
-        density.progress(&|_| watch()).run()
+        density.on_progress(&|_| watch()).run()
     })?;
     Ok(PyArray1::from_vec(py, values))
 }

@@ -2,7 +2,8 @@
 
 use std::sync::{Mutex, PoisonError};
 
-use dessca::{Generator, InitializerConfig, Request, Slice, Wanted, generator};
+use dessca::plugin::{Generator, Slice, Wanted, generator};
+use dessca::{InitializerConfig, Request};
 use dessca_envs::{Actions, Environment, EnvironmentConfig, Native};
 use numpy::PyArray1;
 use pyo3::prelude::*;

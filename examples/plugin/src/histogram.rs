@@ -2,7 +2,8 @@
 
 use std::collections::HashMap;
 
-use dessca::{Capabilities, Domain, Estimator, EstimatorConfig, Result, check};
+use dessca::plugin::{Capabilities, Domain, Estimator, check};
+use dessca::{EstimatorConfig, Result};
 use serde::{Deserialize, Serialize};
 
 /// The estimator `histogram`.

@@ -1,6 +1,7 @@
 //! A sledge on a short track, to be pushed to the middle and held there.
 
-use dessca::{Axis, Generator, Result, Space, check};
+use dessca::plugin::{Generator, check};
+use dessca::{Axis, Result, Space};
 use dessca_envs::{Actions, Environment, EnvironmentConfig, Spec, Step};
 use serde::{Deserialize, Serialize};
 

@@ -1,10 +1,6 @@
 //! Files that appear whole or not at all, and JSON that carries its format version.
 
-use std::{
-    fs,
-    io::{self, Write},
-    path::Path,
-};
+use std::{fs, io, path::Path};
 
 use serde::{Deserialize, Serialize, de::DeserializeOwned};
 
@@ -32,21 +28,8 @@ pub(crate) fn create_folder(path: &Path) -> Result<()> {
     fs::create_dir_all(path).map_err(|error| Error::file("create", path, error))
 }
 
-/// Writes beside `path`, syncs and renames.
 pub(crate) fn write(path: &Path, bytes: &[u8]) -> Result<()> {
-    let attempt = || -> io::Result<()> {
-        // Opened as any other file is, since tempfile's own mode would hide it from colleagues.
-        let mut file = tempfile::Builder::new()
-            .prefix(".partial-")
-            .make_in(path.parent().unwrap_or(path), |path| {
-                fs::File::create_new(path)
-            })?;
-        file.as_file_mut().write_all(bytes)?;
-        file.as_file().sync_all()?;
-        file.persist(path)?;
-        Ok(())
-    };
-    attempt().map_err(|error| Error::file("write", path, error))
+    dessca::write_atomically(path, bytes).map_err(|error| Error::file("write", path, error))
 }
 
 pub(crate) fn write_json(path: &Path, content: &impl Serialize) -> Result<()> {

@@ -1,6 +1,7 @@
 //! Checks each arm of a block by building it, and fills in its defaults.
 
-use dessca::{EstimatorConfig, InitializerConfig, OptimizerConfig, Setting, Space};
+use dessca::plugin::Setting;
+use dessca::{EstimatorConfig, InitializerConfig, OptimizerConfig, Space};
 use dessca_agents::Backend;
 use dessca_envs::{EnvironmentConfig, Spec};
 use serde::Serialize;
@@ -35,7 +36,7 @@ pub(super) fn arms(block: &Block) -> Result<Vec<Resolved>> {
         let blame = |error| item.blame(&error);
         let spec = env.build().map_err(blame)?.spec().clone();
         let setting = spec.setting(0).map_err(blame)?;
-        let defaults = dessca_agents::Settings::for_plant(env.as_ref()).map_err(blame)?;
+        let defaults = dessca_agents::Settings::for_environment(env.as_ref()).map_err(blame)?;
         let env = plain(item, &env)?;
         let on_this_plant = |error: Error| {
             Error::Input(format!("{error} (on {})", item.name().unwrap_or_default()))

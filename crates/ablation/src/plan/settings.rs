@@ -29,7 +29,7 @@ impl Settings {
             .iter()
             .map(|(key, value)| format!("{key}={value}\n"))
             .collect();
-        format!("arm-{:012x}", dessca::derive_seed(0, &lines) >> 16)
+        format!("arm-{:012x}", dessca::plugin::derive_seed(0, &lines) >> 16)
     }
 
     /// Leaves out what is not set, so that a new optional key keeps the ids of stored runs.

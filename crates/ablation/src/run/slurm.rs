@@ -169,9 +169,10 @@ impl Queue {
             batch.tasks.push((position, task.seed));
             content += &format!("{} {} ", task.arm.id, task.seed);
         }
-        let path = self
-            .files()
-            .join(format!("{:016x}.json", dessca::derive_seed(0, &content)));
+        let path = self.files().join(format!(
+            "{:016x}.json",
+            dessca::plugin::derive_seed(0, &content)
+        ));
         stored::write_json(&path, &batch)?;
 
         let lost =

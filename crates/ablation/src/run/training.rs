@@ -78,7 +78,7 @@ fn train(
         .map(|point| point.score)
         .chain([outcome.score()])
     {
-        dessca::check::finite("the validation score", score)?;
+        dessca::plugin::check::finite("the validation score", score)?;
     }
     let run = Run {
         seed,

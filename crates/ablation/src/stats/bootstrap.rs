@@ -4,7 +4,7 @@
 //! expanded percentile intervals of Hesterberg 2015, *What Teachers Should Know About the
 //! Bootstrap*: they reach further into the tails, by as much as Student's t exceeds the normal.
 
-use dessca::{Generator, generator};
+use dessca::plugin::{Generator, generator};
 use rand::RngExt;
 
 use super::distributions::{normal_tail, student_limit};

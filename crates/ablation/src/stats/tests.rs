@@ -1,4 +1,4 @@
-use dessca::{Generator, generator};
+use dessca::plugin::{Generator, generator};
 use rand::RngExt;
 use serde::Deserialize;
 

@@ -62,7 +62,7 @@ fn a_bad_config_is_refused_with_its_line_key_and_choices() {
             r#"7: initializers[0].parts[0].of: unknown initializer "sobel"; did you mean "sobol"?"#,
         ),
         (
-            "initializers = [{ name = 'filter', of = 'uniform', where = 'position > 9' }]",
+            "initializers = [{ name = 'filter', of = 'uniform', region = 'position > 9' }]",
             "5: initializers[0]: ",
         ),
         (

@@ -17,7 +17,7 @@ fn a_run_equals_the_same_training_by_hand_and_keeps_its_weights() {
     let row = &bench.rows()[1];
 
     let plant = MountainCar::default();
-    let settings = Settings::for_plant(&plant)
+    let settings = Settings::for_environment(&plant)
         .unwrap()
         .with_toml("discount = 0.5")
         .unwrap()

@@ -15,7 +15,7 @@ const MAX_REPLAY: usize = 100_000_000;
 /// All that decides how an agent learns. A plant with continuous actions gets DDPG, and one with
 /// discrete actions DQN.
 ///
-/// Begin with [`for_plant`](Self::for_plant), and change any key with
+/// Begin with [`for_environment`](Self::for_environment), and change any key with
 /// [`with_toml`](Self::with_toml) or [`with_table`](Self::with_table).
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -47,7 +47,7 @@ pub struct Settings {
 impl Settings {
     /// The study's settings for `mountain-car`, `cartpole` and `pmsm`, and general ones for any
     /// other plant.
-    pub fn for_plant(plant: &dyn EnvironmentConfig) -> Result<Self> {
+    pub fn for_environment(plant: &dyn EnvironmentConfig) -> Result<Self> {
         let config = Table::try_from(plant).unwrap_or_default();
         let name = config.get("name").and_then(Value::as_str);
         let defaults = match (name, plant.build()?.spec().actions()) {
@@ -68,6 +68,7 @@ impl Settings {
     /// These settings with the given keys replaced. Tables merge, so `critic.learning_rate` leaves
     /// `critic.hidden` alone. An unknown key or a bad value is an [`Error::Parameter`] that gives
     /// the dotted key.
+    #[doc(hidden)]
     pub fn with_table(&self, changes: &Table) -> Result<Self> {
         let mut table = Table::try_from(self).map_err(Error::other)?;
         let mut changed = self.clone();

@@ -1,13 +1,13 @@
-//! The file of weights: `MAGIC`, the format version, a CRC-32 of the rest, then the networks as
-//! CBOR. The two numbers are 32-bit and little-endian.
+//! The file of weights.
 
 use std::{
-    fs,
-    io::{self, Read, Write},
+    fs::File,
+    io::{self, Write},
     path::Path,
 };
 
 use burn::tensor::Device;
+use dessca_core::{Envelope, Snapshot};
 use serde::{Deserialize, Serialize};
 
 use crate::{
@@ -15,8 +15,11 @@ use crate::{
     network::{Layer, Output},
 };
 
-const MAGIC: &[u8] = b"dessca weights\n";
-const VERSION: u32 = 1;
+const ENVELOPE: Envelope = Envelope {
+    kind: "file of dessca weights",
+    magic: b"dessca weights\n",
+    format: 1,
+};
 
 #[derive(Serialize, Deserialize)]
 struct Stored {
@@ -52,7 +55,8 @@ impl StoredNetwork {
                 .all(|[first, second]| first.outputs() == second.inputs())
             && (0.0..=1.0).contains(&self.leak);
         if !fits {
-            return Err(damaged("the layers do not form a network"));
+            let reason = "the weights are damaged: the layers do not form a network";
+            return Err(dessca_core::Error::Saved(reason.into()));
         }
         Ok(Mlp::from_layers(
             self.layers,
@@ -63,10 +67,6 @@ impl StoredNetwork {
     }
 }
 
-fn damaged(reason: &str) -> dessca_core::Error {
-    dessca_core::Error::Saved(format!("the weights are damaged: {reason}"))
-}
-
 impl Weights {
     /// The contents of a file of weights.
     pub fn to_bytes(&self) -> Vec<u8> {
@@ -74,37 +74,12 @@ impl Weights {
             actor: self.actor().map(StoredNetwork::of),
             critic: StoredNetwork::of(self.critic()),
         };
-        let mut body = Vec::new();
-        ciborium::into_writer(&stored, &mut body).expect("numbers can be written to memory");
-        [
-            MAGIC,
-            &VERSION.to_le_bytes(),
-            &crc32fast::hash(&body).to_le_bytes(),
-            &body,
-        ]
-        .concat()
+        ENVELOPE.seal(&Snapshot::of(&stored).expect("numbers can be written to memory"))
     }
 
     /// Reads what [`to_bytes`](Self::to_bytes) wrote. Refuses damaged data and newer formats.
     pub fn from_bytes(bytes: &[u8]) -> Result<Self> {
-        let refuse = |reason: String| Err(dessca_core::Error::Saved(reason).into());
-        let Some(rest) = bytes.strip_prefix(MAGIC) else {
-            return refuse("not a file of dessca weights".into());
-        };
-        let cut_short = || damaged("they end within the header");
-        let (version, rest) = rest.split_first_chunk().ok_or_else(cut_short)?;
-        let (checksum, body) = rest.split_first_chunk().ok_or_else(cut_short)?;
-        let version = u32::from_le_bytes(*version);
-        if version > VERSION {
-            return refuse(format!(
-                "the weights have format version {version}, and this program reads up to {VERSION}; use a newer dessca"
-            ));
-        }
-        if version == 0 || u32::from_le_bytes(*checksum) != crc32fast::hash(body) {
-            return Err(damaged("the checksum does not match").into());
-        }
-        let stored: Stored =
-            ciborium::from_reader(body).map_err(|error| damaged(&error.to_string()))?;
+        let stored: Stored = ENVELOPE.open(bytes)?.read()?;
         Ok(Self::new(
             stored.actor.map(StoredNetwork::module).transpose()?,
             stored.critic.module()?,
@@ -115,13 +90,9 @@ impl Weights {
     pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
         let path = path.as_ref();
         let write = || -> io::Result<()> {
-            let folder = path
-                .parent()
-                .filter(|folder| !folder.as_os_str().is_empty());
             // Created as any other file is, since a temporary file would be private to its owner.
-            let create = |path: &Path| fs::File::create_new(path);
-            let mut file =
-                tempfile::Builder::new().make_in(folder.unwrap_or(Path::new(".")), create)?;
+            let mut file = tempfile::Builder::new()
+                .make_in(path.parent().unwrap_or(path), |path| File::create_new(path))?;
             file.as_file_mut().write_all(&self.to_bytes())?;
             file.as_file().sync_all()?;
             file.persist(path)?;
@@ -133,18 +104,9 @@ impl Weights {
     /// Reads a file that [`save`](Self::save) wrote.
     pub fn load(path: impl AsRef<Path>) -> Result<Self> {
         let path = path.as_ref();
-        let read = || -> io::Result<Vec<u8>> {
-            // A large file of another kind is refused by its first bytes.
-            let (mut file, mut bytes) = (fs::File::open(path)?, Vec::new());
-            (&mut file)
-                .take(MAGIC.len() as u64)
-                .read_to_end(&mut bytes)?;
-            if bytes == MAGIC {
-                file.read_to_end(&mut bytes)?;
-            }
-            Ok(bytes)
-        };
-        let bytes = read().map_err(|error| in_file(path, &error))?;
+        let bytes = File::open(path)
+            .and_then(|file| ENVELOPE.gather(file))
+            .map_err(|error| in_file(path, &error))?;
         Self::from_bytes(&bytes).map_err(|error| in_file(path, &error))
     }
 }

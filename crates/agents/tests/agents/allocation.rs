@@ -43,7 +43,7 @@ fn a_fused_step_allocates_nothing() {
         let training = Training::new(&plant, &settings).backend(Backend::Fused);
         training
             .on_visit(|_| counts.push(ALLOCATIONS.get()))
-            .run(&mut Logged::for_plant(&plant))
+            .run(&mut Logged::for_environment(&plant))
             .unwrap();
         // Within the second episode, every buffer has its full size.
         assert!(counts[0] > 0);

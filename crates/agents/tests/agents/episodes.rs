@@ -10,7 +10,7 @@ fn every_start_visit_and_checkpoint_is_reported() {
     let plant = Line::new(true);
     let settings = small(&plant, "steps = 1005");
     let (mut starts, mut visits, mut progress) =
-        (Logged::for_plant(&plant), Vec::new(), Vec::new());
+        (Logged::for_environment(&plant), Vec::new(), Vec::new());
     let outcome = Training::new(&plant, &settings)
         .backend(Backend::Fused)
         .checkpoints(4)
@@ -48,7 +48,7 @@ fn the_motor_gets_a_new_target_every_few_steps() {
         &plant,
         "steps = 300\nretarget_every = 3\nexploration.start = 0.1",
     );
-    let mut starts = Logged::for_plant(&plant);
+    let mut starts = Logged::for_environment(&plant);
     let outcome = Training::new(&plant, &settings)
         .backend(Backend::Fused)
         .run(&mut starts)
@@ -77,16 +77,18 @@ fn an_initializer_for_other_axes_is_refused() {
     let (plant, car) = (Line::new(true), MountainCar::default());
     let settings = small(&plant, "");
     let error = Training::new(&plant, &settings)
-        .run(&mut Logged::for_plant(&car))
+        .run(&mut Logged::for_environment(&car))
         .unwrap_err();
     assert_eq!(
         error.to_string(),
         r#"starts: the initializer must have the axes ["x"], not ["position", "velocity"]"#
     );
 
-    let mut steering = Logged::for_plant(&plant);
+    let mut steering = Logged::for_environment(&plant);
     let training = Training::new(&plant, &settings).steering(&mut steering);
-    let error = training.run(&mut Logged::for_plant(&plant)).unwrap_err();
+    let error = training
+        .run(&mut Logged::for_environment(&plant))
+        .unwrap_err();
     assert_eq!(
         error.to_string(),
         r#"steering: the initializer must have the axes ["x", "action"], not ["x"]"#
@@ -96,7 +98,7 @@ fn an_initializer_for_other_axes_is_refused() {
 #[test]
 fn a_start_outside_the_limits_is_an_error() {
     let plant = MountainCar::default();
-    let mut starts = Logged::for_plant(&plant);
+    let mut starts = Logged::for_environment(&plant);
     starts.forced = Some(0.08);
     let error = Training::new(&plant, &small(&plant, ""))
         .run(&mut starts)

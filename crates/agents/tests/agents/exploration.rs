@@ -22,7 +22,7 @@ fn explore(plant: &Line, forced: f64, changes: &str) -> (Logged, Vec<(f64, f64)>
         .backend(Backend::Fused)
         .steering(&mut steering);
     let mut policy = training
-        .run(&mut Logged::for_plant(plant))
+        .run(&mut Logged::for_environment(plant))
         .unwrap()
         .weights()
         .policy();

@@ -26,10 +26,10 @@ fn both_agents_learn_on_every_backend() {
 fn a_plugins_plant_is_learnt_with_the_general_defaults() {
     for discrete in [true, false] {
         let plant = Line::new(discrete);
-        let settings = Settings::for_plant(&plant).unwrap().steps(2_500);
+        let settings = Settings::for_environment(&plant).unwrap().steps(2_500);
         let outcome = Training::new(&plant, &settings)
             .backend(Backend::Fused)
-            .run(&mut Logged::for_plant(&plant));
+            .run(&mut Logged::for_environment(&plant));
         let score = outcome.unwrap().score();
         assert!(score > 0.8, "discrete {discrete}: {score}");
     }
@@ -77,7 +77,7 @@ fn a_seed_fixes_a_run_whatever_runs_beside_it_and_however_often_it_is_scored() {
                     .backend(backend)
                     .seed(seed)
                     .checkpoints(checkpoints);
-                let outcome = training.run(&mut Logged::for_plant(&plant)).unwrap();
+                let outcome = training.run(&mut Logged::for_environment(&plant)).unwrap();
                 (outcome.score(), outcome.weights().to_bytes())
             };
             let alone = run(1, 0);
@@ -99,7 +99,7 @@ fn first_weights_depend_on_neither_the_backend_nor_the_starts() {
         .weights()
         .to_bytes();
     for &backend in Backend::ALL {
-        let mut starts = Logged::for_plant(&plant);
+        let mut starts = Logged::for_environment(&plant);
         starts.forced = Some(0.5);
         let outcome = Training::new(&plant, &settings)
             .backend(backend)

@@ -15,7 +15,7 @@ fn each_plant_has_its_own_defaults_which_fit_it_and_survive_storage() {
         (&Line::new(false), 50_000),
     ];
     for (plant, steps) in plants {
-        let settings = Settings::for_plant(plant).unwrap();
+        let settings = Settings::for_environment(plant).unwrap();
         assert_eq!(settings.total_steps(), steps);
         settings.check(&spec(plant)).unwrap();
         let text = toml::to_string(&settings).unwrap();
@@ -26,7 +26,7 @@ fn each_plant_has_its_own_defaults_which_fit_it_and_survive_storage() {
 
 #[test]
 fn an_override_changes_only_what_it_names() {
-    let defaults = Settings::for_plant(&MountainCar::default()).unwrap();
+    let defaults = Settings::for_environment(&MountainCar::default()).unwrap();
     let changed = defaults
         .with_toml("discount = 1\n[critic]\nhidden = [8]")
         .unwrap();
@@ -99,7 +99,7 @@ fn a_bad_override_is_refused_with_its_key() {
         ),
     ];
     for (plant, text, expected) in cases {
-        let error = Settings::for_plant(plant)
+        let error = Settings::for_environment(plant)
             .unwrap()
             .with_toml(text)
             .unwrap_err()
@@ -111,7 +111,7 @@ fn a_bad_override_is_refused_with_its_key() {
 #[test]
 fn settings_that_do_not_fit_the_plant_are_refused_before_any_step() {
     let (car, cartpole) = (&MountainCar::default(), &Cartpole::default());
-    let of = |plant| Settings::for_plant(plant).unwrap();
+    let of = |plant| Settings::for_environment(plant).unwrap();
     let cases: [(&dyn EnvironmentConfig, Settings, &str); 4] = [
         (car, of(cartpole), "actor: is missing"),
         (cartpole, of(car), "actor: is not used"),
@@ -123,7 +123,7 @@ fn settings_that_do_not_fit_the_plant_are_refused_before_any_step() {
         (car, of(car).steps(0), "steps: must be at least 1"),
     ];
     for (plant, settings, expected) in cases {
-        let mut starts = Logged::for_plant(plant);
+        let mut starts = Logged::for_environment(plant);
         let error = Training::new(plant, &settings)
             .run(&mut starts)
             .unwrap_err()

@@ -118,7 +118,7 @@ impl Logged {
         }
     }
 
-    pub(crate) fn for_plant(plant: &dyn EnvironmentConfig) -> Self {
+    pub(crate) fn for_environment(plant: &dyn EnvironmentConfig) -> Self {
         Self::new(&spec(plant).setting(0).unwrap())
     }
 }
@@ -158,7 +158,7 @@ pub(crate) fn spec(plant: &dyn EnvironmentConfig) -> Spec {
 
 /// The plant's defaults with small networks, and then `changes`.
 pub(crate) fn small(plant: &dyn EnvironmentConfig, changes: &str) -> Settings {
-    let defaults = Settings::for_plant(plant).unwrap();
+    let defaults = Settings::for_environment(plant).unwrap();
     let settings = defaults
         .with_toml("batch = 16\ncritic = { hidden = [16, 16], warm_up = 20 }")
         .unwrap();
@@ -179,5 +179,5 @@ pub(crate) fn train(
 ) -> Result<Outcome> {
     Training::new(plant, &small(plant, changes))
         .backend(backend)
-        .run(&mut Logged::for_plant(plant))
+        .run(&mut Logged::for_environment(plant))
 }

@@ -62,7 +62,7 @@ impl Args {
         let coverage = Coverage::new(space, &points.states)
             .seed(self.seed)
             .reference(definition.reference(&self.reference));
-        let report = with_progress("measuring", |progress| coverage.progress(progress).run())?;
+        let report = with_progress("measuring", |progress| coverage.on_progress(progress).run())?;
         if report.infeasible > 0 {
             let (name, all) = (points.table.name(), report.points);
             tell(

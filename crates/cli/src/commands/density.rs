@@ -47,7 +47,8 @@ impl Args {
         let density = DensityAt::new(&points.space, &points.states, &at.states)
             .estimator(estimator)
             .seed(self.seed);
-        let densities = with_progress("estimating", |progress| density.progress(progress).run())?;
+        let densities =
+            with_progress("estimating", |progress| density.on_progress(progress).run())?;
 
         let mut header = at.header();
         let mut title = "density".to_owned();

@@ -49,7 +49,7 @@ impl EstimatorArgs {
         };
         let capabilities = plugin::<Box<dyn EstimatorConfig>>(name, Map::new())?.capabilities();
         let has_kernels = capabilities.has_kernels();
-        let has_window = capabilities.forgets_by() == dessca::Forgetting::Window;
+        let has_window = capabilities.forgets_by() == dessca::plugin::Forgetting::Window;
         let mut keys = Map::new();
         for (key, value, applies) in [
             ("kernel", json!(self.kernel), has_kernels),

@@ -84,7 +84,7 @@ impl Args {
         if let Some(rule) = self.paper_rule()? {
             sample = sample.rule(rule);
         }
-        let points = with_progress("sampling", |progress| sample.progress(progress).run())?;
+        let points = with_progress("sampling", |progress| sample.on_progress(progress).run())?;
 
         let axes = space.axes();
         let row = |state: &[f64]| {

@@ -40,7 +40,7 @@ impl Args {
             .read(&self.reading)?
             .points(&self.file, &self.reading)?;
         let thin = Thin::new(&points.space, &points.states, self.n).seed(self.seed);
-        let kept = with_progress("thinning", |progress| thin.progress(progress).run())?;
+        let kept = with_progress("thinning", |progress| thin.on_progress(progress).run())?;
 
         let printed = print_csv(
             points.header(),

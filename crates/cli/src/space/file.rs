@@ -10,17 +10,16 @@ use serde::Deserialize;
 use crate::failure::{bad_input, refuse};
 use crate::source::Source;
 
-const VERSION: u32 = 1;
+const FORMAT: u32 = 1;
 
 /// What `--space` holds.
 #[derive(Default, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(super) struct SpaceFile {
-    #[serde(rename = "version")]
-    _version: Option<u32>,
+    #[serde(rename = "format")]
+    _format: Option<u32>,
     #[serde(rename = "axis")]
     pub(super) axes: Vec<Axis>,
-    #[serde(rename = "where")]
     pub(super) region: Option<String>,
     pub(super) density: Option<String>,
 }
@@ -28,7 +27,7 @@ pub(super) struct SpaceFile {
 /// Read first and alone, since a later version may have keys that this one refuses.
 #[derive(Deserialize)]
 struct Versioned {
-    version: Option<u32>,
+    format: Option<u32>,
 }
 
 impl SpaceFile {
@@ -39,9 +38,9 @@ impl SpaceFile {
         let text = text.replace("\r\n", "\n").replace('\r', "\n");
         let located =
             |error: toml::de::Error| bad_input!("{name}: {}", error.to_string().trim_end());
-        let Versioned { version } = toml::from_str(&text).map_err(located)?;
-        if let Some(version) = version.filter(|&version| version != VERSION) {
-            refuse!("{name} has version {version}, and this dessca reads version {VERSION}");
+        let Versioned { format } = toml::from_str(&text).map_err(located)?;
+        if let Some(format) = format.filter(|&format| format != FORMAT) {
+            refuse!("{name} has format {format}, and this dessca reads format {FORMAT}");
         }
         toml::from_str(&text).map_err(located)
     }

@@ -35,7 +35,12 @@ pub(crate) struct SpaceArgs {
 #[command(next_help_heading = "Space")]
 pub(crate) struct ReferenceArgs {
     /// Feasible region, such as "x^2 + y^2 < 1"; put an odd name in backquotes: `i_d*`
-    #[arg(long = "where", value_name = "EXPR", allow_hyphen_values = true)]
+    #[arg(
+        long = "where",
+        visible_alias = "region",
+        value_name = "EXPR",
+        allow_hyphen_values = true
+    )]
     region: Option<String>,
     /// Wanted density, of any scale, such as "exp(-speed/1000)" [default: uniform]
     #[arg(long, value_name = "EXPR", allow_hyphen_values = true)]

@@ -13,8 +13,6 @@ use crate::table::{ReadArgs, Table};
 
 /// The ratio of a column's largest value to its smallest from which a log axis is suggested.
 const WIDE_RATIO: f64 = 1e3;
-/// How far past a bound, as a share of the axis, is still rounding.
-const ROUNDING: f64 = 1e-9;
 
 /// A table, and the state that each of its rows stands for.
 pub(crate) struct Points {
@@ -151,15 +149,7 @@ impl Points {
     }
 
     fn warn_of_outsiders(&self) {
-        let outside = |&(axis, &value): &(&Axis, &f64)| {
-            let slack = ROUNDING
-                * if axis.is_log() {
-                    value
-                } else {
-                    axis.high() - axis.low()
-                };
-            value < axis.low() - slack || value > axis.high() + slack
-        };
+        let outside = |&(axis, &value): &(&Axis, &f64)| axis.excludes(value);
         let mut outsiders = self.rows().enumerate().filter_map(|(row, state)| {
             Some((row, self.space.axes().iter().zip(state).find(outside)?))
         });

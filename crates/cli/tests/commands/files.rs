@@ -204,6 +204,12 @@ fn names_and_ranges_are_checked() {
             .err
             .contains("2 of 3 points lie outside")
     );
+    assert_eq!(
+        folder
+            .run("thin cases -n 1 --axis P=0:10:periodic p=1:1.9999999999999")
+            .err,
+        ""
+    );
     assert_eq!(folder.run("thin cases -n 1 --axis P=50:60 p=1:2").err, "");
 }
 

@@ -86,7 +86,7 @@ fn our_text_is_no_formula_and_reads_back() {
 fn a_space_file_says_what_flags_say() {
     let folder = Folder::new()
         .with("space.toml", include_str!("../data/space-v1.toml"))
-        .with("later.toml", "version = 2\nnew_key = 1")
+        .with("later.toml", "format = 2\nnew_key = 1")
         .with("slip.toml", "[[axis]]\nname = \"x\"\nlow = 0\nhihg = 1");
     let flags = "sample -n 5 --axis speed=0:3000 Rs=0.001:100:log angle=-180:180:periodic turns=1:20:step=1 \
                  core=N87,N95 --where speed*turns<20000 --density 1+speed/3000";
@@ -98,7 +98,7 @@ fn a_space_file_says_what_flags_say() {
         .run("sample -n 5 --space space.toml --axis speed=0:1")
         .numbers("speed");
     assert!(slow.iter().all(|&speed| speed <= 1.0));
-    folder.refuses("sample -n 5 --space later.toml", "version 2");
+    folder.refuses("sample -n 5 --space later.toml", "format 2");
     folder.refuses("sample -n 5 --space slip.toml", "line 4");
 }
 

@@ -24,6 +24,7 @@ pub(super) type Watch<'a> = &'a dyn Fn() -> Result<()>;
 
 impl Wanted {
     /// As many random mapped points as `request` asks for, which follow this coverage.
+    #[doc(hidden)]
     pub fn random_points(&self, request: &Request<'_>, seed: u64) -> Result<Vec<f64>> {
         let mut rng = generator(seed, "random points");
         let fill = |_, values: &mut [f64]| values.fill_with(|| rng.random_range(-1.0..1.0));
@@ -38,6 +39,7 @@ impl Wanted {
     }
 
     /// Like [`random_points`](Self::random_points), from a scrambled Sobol sequence.
+    #[doc(hidden)]
     pub fn sobol_points(&self, request: &Request<'_>, seed: u64) -> Result<Vec<f64>> {
         sobol(
             self.space(),
@@ -49,6 +51,7 @@ impl Wanted {
     }
 
     /// Whether the whole box is wanted, evenly.
+    #[doc(hidden)]
     pub fn is_whole_box(&self) -> bool {
         self.region.is_none() && self.is_uniform()
     }

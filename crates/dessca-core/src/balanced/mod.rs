@@ -74,6 +74,7 @@ impl Balanced {
     /// units, around those `visited`. No cell of a stepped or categorical space is used twice.
     ///
     /// `progress` is told the share of the work done, and an error from it ends the work.
+    #[doc(hidden)]
     pub fn design(
         setting: &Setting,
         request: &Request<'_>,

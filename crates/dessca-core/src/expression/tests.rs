@@ -98,7 +98,7 @@ fn nesting_and_length_are_limited_but_long_sums_are_not() {
     );
     assert_eq!(value(&["x"; 40_000].join("+")), 120_000.0);
     for opening in ["(", "-", "+", "!", "2^", "abs("] {
-        let message = parse(&opening.repeat(20_000)).unwrap_err().to_string();
+        let message = parse(&opening.repeat(20_000)).err().unwrap().to_string();
         assert!(
             message.contains("64 levels") && message.len() < 400,
             "{message}"
@@ -106,7 +106,8 @@ fn nesting_and_length_are_limited_but_long_sums_are_not() {
     }
     assert!(
         parse(&["x"; 60_000].join("+"))
-            .unwrap_err()
+            .err()
+            .unwrap()
             .to_string()
             .contains("at most 100000")
     );

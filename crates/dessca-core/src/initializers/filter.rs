@@ -21,7 +21,6 @@ use crate::{
 #[serde(deny_unknown_fields)]
 pub struct Filter {
     of: Box<dyn InitializerConfig>,
-    #[serde(rename = "where")]
     region: Region,
     #[serde(default = "default_tries")]
     tries: usize,

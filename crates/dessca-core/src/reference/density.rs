@@ -85,7 +85,8 @@ impl Density {
         })
     }
 
-    /// The value of an [`Expression`] on the names of the axes.
+    /// The value of a formula on the names of the axes, in the syntax of
+    /// [`Region::expression`](crate::Region::expression).
     pub fn expression(text: impl Into<String>) -> Self {
         Self(Form::Expression { text: text.into() })
     }

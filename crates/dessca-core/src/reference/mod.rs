@@ -49,6 +49,7 @@ impl Reference {
     }
 
     /// Gives a reference that was read from a file the closures that it names.
+    #[doc(hidden)]
     pub fn resolve(self, closures: &Closures) -> Result<Self> {
         Ok(Self {
             region: self

@@ -110,7 +110,7 @@ fn toml_and_rust_compose_alike() {
             { starts = 3, of = { name = "list", starts = [[0.5, 0]], repeat = true } },
             { of = { name = "mix", parts = [
                 { weight = 1, of = { name = "uniform" } },
-                { weight = 2, of = { name = "filter", where = "x > y", of = { name = "sobol" } } },
+                { weight = 2, of = { name = "filter", region = "x > y", of = { name = "sobol" } } },
             ] } },
         ]"#;
     let filter = Filter::new(Sobol::default(), Region::closure("above", |p| p[0] > p[1]));

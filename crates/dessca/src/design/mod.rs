@@ -31,6 +31,7 @@ pub use sample::Sample;
 pub use thin::Thin;
 
 /// The linear axis from the least to the greatest of `values`, unless they are all the same.
+#[doc(hidden)]
 pub fn axis_around(name: impl Into<String>, values: impl IntoIterator<Item = f64>) -> Option<Axis> {
     let widen = |(low, high): (f64, f64), value: f64| (low.min(value), high.max(value));
     let (low, high) = values
@@ -40,6 +41,7 @@ pub fn axis_around(name: impl Into<String>, values: impl IntoIterator<Item = f64
 }
 
 /// The number of rows beyond the bounds of the space, which is often a mistake of units.
+#[doc(hidden)]
 pub fn count_outside(space: &Space, rows: &[f64]) -> Result<usize> {
     space.check(rows)?;
     Ok(rows
@@ -50,7 +52,7 @@ pub fn count_outside(space: &Space, rows: &[f64]) -> Result<usize> {
 
 fn is_outside(space: &Space, row: &[f64]) -> bool {
     let mut values = space.axes().iter().zip(row);
-    values.any(|(axis, value)| !axis.is_periodic() && !(axis.low()..=axis.high()).contains(value))
+    values.any(|(axis, &value)| axis.excludes(value))
 }
 
 /// The caller's callback, and the span of the whole work that one step of it covers.
@@ -120,7 +122,7 @@ macro_rules! seed_and_progress {
 
         /// Tells `callback`, very often, the share of the work that is done. An error from it
         /// ends the work and is returned.
-        pub fn progress(self, callback: &$lifetime(dyn Fn(f64) -> Result<()> + Sync)) -> Self {
+        pub fn on_progress(self, callback: &$lifetime(dyn Fn(f64) -> Result<()> + Sync)) -> Self {
             Self {
                 progress: Progress::new(callback),
                 ..self

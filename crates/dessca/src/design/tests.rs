@@ -408,29 +408,29 @@ fn progress_rises_to_one_and_can_cancel_every_job() {
     type Callback<'a> = &'a (dyn Fn(f64) -> Result<()> + Sync);
     type Job<'a> = &'a dyn Fn(Callback<'_>) -> Result<()>;
     let jobs: [Job<'_>; 5] = [
-        &|progress| Sample::new(&space, 5).progress(progress).run().map(drop),
+        &|progress| Sample::new(&space, 5).on_progress(progress).run().map(drop),
         &|progress| {
             Sample::new(&space, 5)
                 .rule(Dessca::default())
-                .progress(progress)
+                .on_progress(progress)
                 .run()
                 .map(drop)
         },
         &|progress| {
             Thin::new(&space, &rows, 5)
-                .progress(progress)
+                .on_progress(progress)
                 .run()
                 .map(drop)
         },
         &|progress| {
             Coverage::new(&space, &rows[..20])
-                .progress(progress)
+                .on_progress(progress)
                 .run()
                 .map(drop)
         },
         &|progress| {
             DensityAt::new(&space, &rows, &rows)
-                .progress(progress)
+                .on_progress(progress)
                 .run()
                 .map(drop)
         },

@@ -30,7 +30,7 @@ from ._configs import (
     Uniform,
 )
 from ._densities import Gaussian, Mixture, Samples
-from ._design import Coverage, Evenness, Hole, coverage, density, sample, thin
+from ._design import CoverageReport, Evenness, Hole, coverage, density, sample, thin
 from ._native import VERSION as __version__
 from ._native import vector_path
 from ._space import Axis, Space
@@ -41,7 +41,7 @@ __all__ = [
     "Axis",
     "Balanced",
     "CmaEs",
-    "Coverage",
+    "CoverageReport",
     "Dessca",
     "DesscaModel",
     "Estimator",

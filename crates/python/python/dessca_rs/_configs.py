@@ -197,17 +197,17 @@ class Sequence(Initializer):
 
 @dataclass(frozen=True)
 class Filter(Initializer):
-    """The starts of `of` that lie in `where`, with at most `tries` for each."""
+    """The starts of `of` that lie in `region`, with at most `tries` for each."""
 
     _name = "filter"
     of: Initializer
-    where: RegionLike
+    region: RegionLike
     tries: int | None = None
 
     def _written(self, functions: Functions) -> dict[str, Any]:
         return {
             "name": self._name,
             "of": Initializer._write(self.of, functions),
-            "where": write_region(self.where, "filter", functions),
+            "region": write_region(self.region, "filter", functions),
             "tries": plain(self.tries),
         }

@@ -102,7 +102,7 @@ class Hole:
 
 
 @dataclass(frozen=True)
-class Coverage:
+class CoverageReport:
     """The evenness of a `design` beside that of as many `random` and `sobol` points.
 
     `points`, `outside_box` and `infeasible` count rows. The `holes` come largest first.
@@ -124,7 +124,7 @@ def coverage(
     region: RegionLike | None = None,
     density: DensityLike | None = None,
     seed: int = 0,
-) -> Coverage:
+) -> CoverageReport:
     """How evenly `points` cover a space, and where the largest holes are.
 
     Without a `space`, the axes are the ranges of the columns that vary.
@@ -134,7 +134,7 @@ def coverage(
     report = json.loads(
         _native.coverage(space._native, points, reference, functions.lent(), whole(seed, "seed"))
     )
-    return Coverage(
+    return CoverageReport(
         **{key: report[key] for key in ("points", "outside_box", "infeasible")},
         design=Evenness(**report["design"]),
         random=Evenness(**report["random"]),

@@ -2,7 +2,8 @@
 
 use std::collections::BTreeMap;
 
-use dessca::{Axis, generator};
+use dessca::Axis;
+use dessca::plugin::generator;
 
 use super::colours::{DIVERGING, SEQUENTIAL};
 use super::svg::{HEADING, LABEL, Point, SMALL, Svg, WIDTH, rectangle};

@@ -1,6 +1,7 @@
 //! Made-up sweeps with known effects.
 
-use dessca::{Axis, Space, generator};
+use dessca::plugin::generator;
+use dessca::{Axis, Space};
 use rand::RngExt;
 
 use crate::record::{Arm, Checkpoint, Comparison, Failure, Run, Sweep, Trace};

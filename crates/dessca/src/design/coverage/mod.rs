@@ -27,7 +27,7 @@ const OUTER: f64 = 0.9;
 #[non_exhaustive]
 pub struct CoverageReport {
     /// The version of this report's format.
-    pub version: u32,
+    pub format: u32,
     /// The number of rows.
     pub points: usize,
     /// The rows beyond the bounds of the space.
@@ -164,7 +164,7 @@ impl<'a> Coverage<'a> {
 
         let (design, holes) = measure(&space.to_mapped(self.rows)?, step(1))?;
         let report = CoverageReport {
-            version: FORMAT_VERSION,
+            format: FORMAT_VERSION,
             points: count,
             outside_box: count_outside(space, self.rows)?,
             infeasible: self.count_infeasible(&wanted)?,

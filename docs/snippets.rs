@@ -1,0 +1,11 @@
+//! Runs the Rust snippets of the manual as tests. Those of `plugins.md` are excerpts of
+//! `examples/plugin`, which has its own.
+
+#[cfg(doctest)]
+#[doc = include_str!("../README.md")]
+#[doc = include_str!("agents.md")]
+#[doc = include_str!("designs.md")]
+#[doc = include_str!("estimators.md")]
+#[doc = include_str!("guide.md")]
+#[doc = include_str!("plants.md")]
+struct Manual;
