@@ -5,7 +5,7 @@ use std::sync::Arc;
 use dessca_core::{
     EstimatorConfig, Initializer, InitializerConfig, OptimizerConfig, Result, Rule, Setting, Space,
 };
-use dessca_estimators::Exact;
+use dessca_estimators::KdTree;
 use dessca_optimizers::Pso;
 use serde::{Deserialize, Serialize};
 
@@ -13,7 +13,7 @@ use crate::Builder;
 
 /// `dessca`: start where the density of the visits is furthest below the wanted coverage.
 ///
-/// The defaults are [`Exact`] and [`Pso`]. One request gives at most 10,000 starts.
+/// The defaults are [`KdTree`] and [`Pso`]. One request gives at most 10,000 starts.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct Dessca {
@@ -26,7 +26,7 @@ pub struct Dessca {
 impl Default for Dessca {
     fn default() -> Self {
         Self {
-            estimator: Arc::new(Exact::default()),
+            estimator: Arc::new(KdTree::default()),
             optimizer: Arc::new(Pso::default()),
         }
     }

@@ -1,16 +1,13 @@
 //! `kd-tree`: a truncated kernel density estimate with a bound on its relative error, after Gray
 //! and Moore (2003). The trees grow by merging, as in Bentley and Saxe (1980).
 
-use dessca_core::{Capabilities, Domain, Error, Estimator, EstimatorConfig, Result, check};
+use dessca_core::{Capabilities, Domain, Estimator, EstimatorConfig, Result, check};
 
 use crate::kde::{self, Layout, kde_config};
 
-/// With more axes a tree splits too few of them to rule out any leaves.
-const MAX_AXES: usize = 16;
-
 kde_config! {
-    /// The estimate of [`Exact`](crate::Exact), summed over the near leaves of k-d trees. It takes
-    /// up to 16 axes.
+    /// The estimate of [`Exact`](crate::Exact), summed over the near leaves of k-d trees. Its lead
+    /// shrinks with more axes, since a tree splits at most ten of them.
     ///
     /// Rounding aside, `(1 - tolerance) · exact <= density <= exact` at every query, however far
     /// from the visits. The bounded kernels lose nothing.
@@ -34,12 +31,6 @@ impl KdTree {
 #[typetag::serde(name = "kd-tree")]
 impl EstimatorConfig for KdTree {
     fn build(&self, domain: &Domain, _seed: u64) -> Result<Box<dyn Estimator>> {
-        if domain.dims() > MAX_AXES {
-            let found = domain.dims();
-            return Err(Error::Unsupported(format!(
-                "`kd-tree` takes at most {MAX_AXES} axes, not {found}; use `exact`"
-            )));
-        }
         check::within("tolerance", self.tolerance, crate::tally::ROUNDING..=0.5)?;
         self.estimator(domain, None, Layout::Trees, self.tolerance)
     }

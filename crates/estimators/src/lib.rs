@@ -2,8 +2,8 @@
 //!
 //! | config | choose it for | forgets by |
 //! |---|---|---|
-//! | [`Exact`] | the kernel density estimate itself; the default | window |
-//! | [`KdTree`] | the same within a stated tolerance, sooner when visits are many | window |
+//! | [`Exact`] | the kernel density estimate itself | window |
+//! | [`KdTree`] | the same within a stated tolerance, sooner when visits are many; the default | window |
 //! | [`Recursive`] | a ceiling on memory and time, however long the run | half-life |
 //! | [`Gmm`] | a smooth model with no bandwidth to choose | window |
 //!

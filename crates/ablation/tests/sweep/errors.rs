@@ -80,7 +80,7 @@ fn a_bad_config_is_refused_with_its_line_key_and_choices() {
         ),
         (
             "baseline = 'sobol'",
-            r#"5: baseline: unknown baseline "sobol"; the choices are uniform, exact + pso"#,
+            r#"5: baseline: unknown baseline "sobol"; the choices are uniform, kd-tree + pso"#,
         ),
         (
             "envs = []",

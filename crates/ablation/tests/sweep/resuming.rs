@@ -57,7 +57,7 @@ fn a_study_carries_on_from_only_its_config_and_table() {
     fs::create_dir(new.out("")).unwrap();
     fs::copy(old.out("runs.csv"), new.out("runs.csv")).unwrap();
     fs::copy(old.config(), new.out("config.toml")).unwrap();
-    assert!(new.report().unwrap().contains("exact + pso"));
+    assert!(new.report().unwrap().contains("kd-tree + pso"));
 
     assert_refused(new.ablate(&["--steps", "300"]), "with other settings");
     new.ablate(&["--seeds", "2"]).unwrap();
@@ -78,7 +78,7 @@ fn changed_settings_are_refused_by_name() {
         bench.ablate(&["--steps", "300"]),
         "steps was 250, and is now 300",
     );
-    bench.configure("estimators = [{ name = 'exact', bandwidth = 0.2 }]");
+    bench.configure("estimators = [{ name = 'kd-tree', bandwidth = 0.2 }]");
     assert_refused(
         bench.ablate(&[]),
         "initializer.estimator.bandwidth was 0.1, and is now 0.2",
@@ -94,19 +94,19 @@ fn arms_may_be_trained_apart_and_added_later() {
     let before = bench.column("train_seconds");
     bench.ablate(&["--estimator", "gmm"]).unwrap();
     assert!(
-        ["exact + pso", "gmm + pso"]
+        ["kd-tree + pso", "gmm + pso"]
             .iter()
             .all(|arm| bench.read("report.html").contains(arm))
     );
 
-    bench.configure("estimators = [{ name = 'exact', vary.bandwidth = [0.1, 0.2] }]");
+    bench.configure("estimators = [{ name = 'kd-tree', vary.bandwidth = [0.1, 0.2] }]");
     bench.ablate(&[]).unwrap();
     assert_eq!(
         bench.column("arm"),
         [
             "uniform",
-            "exact + pso, bandwidth = 0.1",
-            "exact + pso, bandwidth = 0.2",
+            "kd-tree + pso, bandwidth = 0.1",
+            "kd-tree + pso, bandwidth = 0.2",
             "gmm + pso"
         ]
     );

@@ -86,14 +86,9 @@ fn what_cannot_be_honoured_is_refused_by_name() {
 }
 
 #[test]
-fn too_many_axes_point_to_exact() {
-    let errors = [
-        KdTree::default().build(&Domain::linear(17), 0),
-        Gmm::default().build(&Domain::new(vec![true; 9]), 0),
-    ];
-    for error in errors {
-        assert!(error.err().unwrap().to_string().contains("`exact`"));
-    }
+fn too_many_periodic_axes_point_to_exact() {
+    let error = Gmm::default().build(&Domain::new(vec![true; 9]), 0);
+    assert!(error.err().unwrap().to_string().contains("`exact`"));
 }
 
 #[test]

@@ -159,6 +159,7 @@ fn kd_tree_is_within_its_bound_of_exact() {
         (3, Scale::Covariance),
         (6, Scale::Std),
         (16, Scale::Fixed),
+        (64, Scale::Fixed),
     ] {
         let domain = Domain::new((0..dims).map(|axis| axis == 2).collect());
         for visits in [uniform(1, 9000 * dims), episodes(2, &domain, 9000)] {
@@ -179,7 +180,10 @@ fn kd_tree_is_within_its_bound_of_exact() {
                     .into_iter()
                     .zip(&exact)
                 {
-                    let bounds = exact * (1.0 - tolerance - ROUNDING)..=exact * (1.0 + ROUNDING);
+                    // A kernel's exponent is held in single precision, and in 64 axes it nears 1,000.
+                    let exponent = exact.max(f64::MIN_POSITIVE).ln().abs();
+                    let rounding = ROUNDING.max(4.0 * f64::from(f32::EPSILON) * exponent);
+                    let bounds = exact * (1.0 - tolerance - rounding)..=exact * (1.0 + rounding);
                     assert!(bounds.contains(&found), "{config:?}: {found} for {exact}");
                 }
             }

@@ -120,7 +120,7 @@ class Dessca(Initializer):
     """Starts where the density of the visits is furthest below the wanted coverage."""
 
     _name = "dessca"
-    estimator: Estimator = Exact()
+    estimator: Estimator = KdTree()
     optimizer: Optimizer = Pso()
 
     def _written(self, functions: Functions) -> dict[str, Any]:

@@ -3,7 +3,7 @@
 import warnings
 from typing import Any
 
-from .._configs import Dessca, Exact, Initializer
+from .._configs import Dessca, Initializer, KdTree
 from .._densities import DensityLike, RegionLike
 from .._inputs import Array, floats
 from .._space import Space, SpaceLike
@@ -40,7 +40,7 @@ class History:
             return
         self._recipe = {
             "space": own_space(env) if space is None else Space(space),
-            "initializer": Dessca(Exact(window=WINDOW)) if initializer is None else initializer,
+            "initializer": Dessca(KdTree(window=WINDOW)) if initializer is None else initializer,
             "region": env.can_start if region is None and isinstance(env, Plant) else region,
             "density": density,
         }

@@ -28,7 +28,7 @@ class ExploringStarts(gymnasium.Wrapper[Any, Any, Any, Any], RecordConstructorAr
         get_state: Returns the state of the unwrapped environment, one number for each axis.
         set_state: Puts the unwrapped environment, just reset, in a state, and returns the
             observation. Classic control and the plants need neither function.
-        initializer: As for `Starts`. By default `Dessca(Exact(window=50_000))`.
+        initializer: As for `Starts`. By default `Dessca(KdTree(window=50_000))`.
         region: As for `Starts`. By default a plant's start region, or all of the space.
         density: As for `Starts`.
         starts: Your own history in place of `space`, `initializer`, `region` and `density`.
