@@ -1,15 +1,16 @@
 //! Reads a sweep's TOML and its flags into blocks, each a cross of plants and initializers.
 
 mod cross;
+mod file;
 mod flags;
 mod item;
 pub(crate) mod wording;
 
-use std::{fs, io::Read, ops::RangeInclusive, path::Path};
+use std::{ops::RangeInclusive, path::Path};
 
 use serde::Deserialize;
 
-use crate::error::{Error, Result};
+use crate::error::Result;
 pub(crate) use flags::Flags;
 pub(crate) use item::Item;
 
@@ -58,7 +59,6 @@ const TOP_KEYS: [&str; 4] = ["format", "description", "slurm", "block"];
 const VARYING_KEYS: [&str; 3] = ["steps", "checkpoints", "backend"];
 
 const FORMAT: u64 = 1;
-const MAX_BYTES: u64 = 16 << 20;
 
 /// The most runs in a plan.
 pub(crate) const MAX_RUNS: u64 = 1_000_000;
@@ -108,7 +108,7 @@ impl Config {
         let shipped = SHIPPED.iter().find(|(name, _)| *name == file);
         match shipped.filter(|_| !source.is_file()) {
             Some((_, text)) => Self::parse(&name, &format!("configs/{name}.toml"), text, flags),
-            None => Self::parse(&name, &file, &read_text(source)?, flags),
+            None => Self::parse(&name, &file, &file::read(source)?, flags),
         }
     }
 
@@ -219,23 +219,4 @@ pub(crate) fn count(item: &Item, range: RangeInclusive<u64>) -> Result<u64> {
 
 fn optional<T: serde::de::DeserializeOwned>(item: Option<&Item>) -> Result<Option<T>> {
     item.map(|item| item.read("value")).transpose()
-}
-
-fn read_text(path: &Path) -> Result<String> {
-    let file = path.display().to_string();
-    let mut text = String::new();
-    match fs::File::open(path)
-        .and_then(|source| source.take(MAX_BYTES + 1).read_to_string(&mut text))
-    {
-        Ok(bytes) if bytes as u64 <= MAX_BYTES => Ok(text),
-        Ok(_) => Err(Error::Input(format!(
-            "{file}: a config may have at most {} MiB",
-            MAX_BYTES >> 20
-        ))),
-        Err(error) if error.kind() == std::io::ErrorKind::NotFound => {
-            let unknown = wording::unknown("config", &file, &SHIPPED.map(|(name, _)| name));
-            Err(Error::Input(format!("{unknown}, or the path of a file")))
-        }
-        Err(error) => Err(Error::Input(format!("cannot read {file}: {error}"))),
-    }
 }

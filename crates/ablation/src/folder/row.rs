@@ -163,7 +163,8 @@ pub(super) fn read_csv(path: &Path) -> Result<(Vec<Row>, Vec<u64>)> {
     if !header.iter().eq(HEADER.split(',').map(str::as_bytes)) {
         let path = path.display();
         return Err(Error::Input(format!(
-            "{path} was not written by this version of dessca, whose columns are {HEADER}; use another folder"
+            "{path} does not begin with the line {HEADER}. If a spreadsheet changed it, move it away, \
+             and it is made again from the files in runs/; otherwise use another folder"
         )));
     }
     for record in reader.byte_records() {

@@ -165,7 +165,27 @@ fn a_folder_of_something_else_is_left_alone() {
     fs::write(bench.out("runs.csv"), "day,km\n1,10\n").unwrap();
     assert_refused(
         bench.ablate(&[]),
-        "runs.csv was not written by this version",
+        "runs.csv does not begin with the line env,",
     );
     assert_eq!(bench.read("runs.csv"), "day,km\n1,10\n");
+}
+
+#[test]
+fn a_config_reads_however_it_was_saved_or_names_the_line() {
+    let bench = Bench::new("description = 'Größe'\ninitializers = ['uniform']\n");
+    let text = fs::read_to_string(bench.config()).unwrap();
+    let windows = format!("\u{feff}{}", text.replace('\n', "\r\n"));
+    let utf16 = windows.encode_utf16().flat_map(u16::to_le_bytes).collect();
+    for bytes in [
+        utf16,
+        windows.into_bytes(),
+        text.replace('\n', "\r").into_bytes(),
+    ] {
+        fs::write(bench.config(), bytes).unwrap();
+        bench.ablate(&[]).unwrap();
+        assert!(bench.read("report.html").contains("Größe"));
+    }
+    let latin: Vec<u8> = text.chars().map(|c| c as u8).collect();
+    fs::write(bench.config(), latin).unwrap();
+    assert_refused(bench.ablate(&[]), "mine.toml:5: this text is not Unicode");
 }
