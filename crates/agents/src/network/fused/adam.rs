@@ -2,7 +2,10 @@
 
 use pulp::Simd;
 
-use super::{dense::Dense, matrix::Matrix};
+use super::{
+    dense::Dense,
+    matrix::{LINE, Matrix},
+};
 use crate::{
     network::{FLUSH_BELOW, FLUSH_EVERY},
     settings::Adam,
@@ -24,7 +27,7 @@ impl Optimiser {
     pub(super) fn new(layers: &[Dense], learning_rate: f64, adam: Adam) -> Self {
         let moments = layers
             .iter()
-            .map(|layer| Matrix::zeros(2, layer.weights.values().len()));
+            .map(|layer| Matrix::zeros(2 * layer.weights.values().len() / LINE, LINE));
         Self {
             learning_rate: learning_rate as f32,
             betas: [adam.beta_1 as f32, adam.beta_2 as f32],

@@ -2,6 +2,7 @@
 
 use std::{
     array::from_fn,
+    hint::black_box,
     ops::{Index, IndexMut, Range},
 };
 
@@ -11,6 +12,8 @@ use super::baseline::{BLOCK, transpose};
 
 /// Floats in a cache line, and in the widest vector.
 pub(super) const LINE: usize = 16;
+/// How many rows of a matrix lie between a prefetch and its use.
+pub(super) const AHEAD: usize = 6;
 
 /// A row-major matrix whose rows are padded to whole cache lines.
 #[derive(Default)]
@@ -24,7 +27,10 @@ pub(super) struct Matrix {
 impl Matrix {
     pub(super) fn zeros(rows: usize, columns: usize) -> Self {
         let stride = columns.next_multiple_of(LINE);
-        let storage = vec![0.0_f32; rows * stride + LINE];
+        // A prefetch from a page that was never written walks the page tables every time, which can
+        // make a product four times slower. So spare rows follow the last, and all are written to.
+        let mut storage = vec![0.0_f32; (rows + AHEAD) * stride + LINE];
+        storage.fill(black_box(0.0));
         let first = storage.as_ptr().addr().wrapping_neg() / size_of::<f32>() % LINE;
         Self {
             storage,

@@ -6,11 +6,8 @@ use pulp::Simd;
 
 use super::{
     baseline::prefetch,
-    matrix::{LINE, Matrix},
+    matrix::{AHEAD, LINE, Matrix},
 };
-
-/// How many terms of a product lie between a prefetch and its use.
-const AHEAD: usize = 6;
 
 /// The left side of a product. It is read one value at a time, so any layout will do.
 #[derive(Clone, Copy)]
