@@ -16,6 +16,8 @@ const MARKER: f64 = 10.0;
 const SPIRAL_PLACES: u32 = 50;
 /// From this ratio of the slowest arm to the fastest, the time axis is logarithmic.
 const WIDE_RATIO: f64 = 10.0;
+/// The shortest time axis. One of no length would be widened to negative times.
+const LEAST_SECONDS: f64 = 0.01;
 
 pub(super) fn chart(group: &Group, palette: &Palette) -> Option<Chart> {
     let arms: Vec<_> = (group.arms.iter())
@@ -40,7 +42,7 @@ pub(super) fn chart(group: &Group, palette: &Palette) -> Option<Chart> {
     let x = if logarithmic {
         Scale::logarithmic([fastest, slowest], [SCORES, right])
     } else {
-        Scale::linear([0.0, slowest], [SCORES, right])
+        Scale::linear([0.0, slowest.max(LEAST_SECONDS)], [SCORES, right])
     };
     let y = Scale::linear(scores, [bottom, HEADING]);
 

@@ -205,7 +205,7 @@ impl Svg {
             let (at, label) = (x.at(tick), label(tick));
             self.line(&[[at, top], [at, bottom]], GRID, 1.0);
             let centre = at.min(WIDTH - SMALL.width(&label) / 2.0);
-            self.text([centre, bottom + 12.0], &label, SMALL.centred());
+            self.text([centre, bottom + 14.0], &label, SMALL.centred());
         }
     }
 
