@@ -181,8 +181,12 @@ fn kd_tree_is_within_its_bound_of_exact() {
                     .zip(&exact)
                 {
                     // A kernel's exponent is held in single precision, and in 64 axes it nears 1,000.
-                    let exponent = exact.max(f64::MIN_POSITIVE).ln().abs();
-                    let rounding = ROUNDING.max(4.0 * f64::from(f32::EPSILON) * exponent);
+                    let rounding = if dims == 64 {
+                        let exponent = exact.max(f64::MIN_POSITIVE).ln().abs();
+                        ROUNDING.max(4.0 * f64::from(f32::EPSILON) * exponent)
+                    } else {
+                        ROUNDING
+                    };
                     let bounds = exact * (1.0 - tolerance - rounding)..=exact * (1.0 + rounding);
                     assert!(bounds.contains(&found), "{config:?}: {found} for {exact}");
                 }
