@@ -3,7 +3,7 @@
 use std::io::{ErrorKind, Read};
 use std::{fs::File, path::Path};
 
-use encoding_rs::{Encoding, UTF_8};
+use encoding_rs::UTF_8;
 
 use super::{SHIPPED, wording};
 use crate::error::{Error, Result};
@@ -30,8 +30,8 @@ pub(super) fn read(path: &Path) -> Result<String> {
             "{file}: a config may have at most {most} MiB"
         )));
     }
-    let encoding = Encoding::for_bom(&bytes).map_or(UTF_8, |(encoding, _)| encoding);
-    let (text, malformed) = encoding.decode_with_bom_removal(&bytes);
+    // A byte-order mark overrides the encoding.
+    let (text, _, malformed) = UTF_8.decode(&bytes);
     let text = text.replace("\r\n", "\n").replace('\r', "\n");
     if malformed {
         let is_sound = |line: &&str| !line.contains(char::REPLACEMENT_CHARACTER);

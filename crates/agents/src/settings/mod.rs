@@ -16,7 +16,7 @@ const MAX_REPLAY: usize = 100_000_000;
 /// discrete actions DQN.
 ///
 /// Begin with [`for_environment`](Self::for_environment), and change any key with
-/// [`with_toml`](Self::with_toml) or [`with_table`](Self::with_table).
+/// [`with_toml`](Self::with_toml).
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Settings {
@@ -60,14 +60,14 @@ impl Settings {
         toml::from_str(defaults).map_err(Error::other)
     }
 
-    /// These settings with the keys in `text` replaced, as by [`with_table`](Self::with_table).
+    /// These settings with the keys in `text` replaced. Tables merge, so `critic.learning_rate`
+    /// leaves `critic.hidden` alone. An unknown key or a bad value is an [`Error::Parameter`]
+    /// that gives the dotted key.
     pub fn with_toml(&self, text: &str) -> Result<Self> {
         self.with_table(&text.parse().map_err(Error::other)?)
     }
 
-    /// These settings with the given keys replaced. Tables merge, so `critic.learning_rate` leaves
-    /// `critic.hidden` alone. An unknown key or a bad value is an [`Error::Parameter`] that gives
-    /// the dotted key.
+    /// [`with_toml`](Self::with_toml), for keys that are already parsed.
     #[doc(hidden)]
     pub fn with_table(&self, changes: &Table) -> Result<Self> {
         let mut table = Table::try_from(self).map_err(Error::other)?;
