@@ -1,8 +1,9 @@
-//! Optimizers that find the next start: [`Pso`] (the paper's), [`Annealing`] and [`CmaEs`].
+//! Optimizers that find the next start: [`Pso`] (the paper's), [`Annealing`], [`CmaEs`], and
+//! [`BestOf`], which does not search.
 //!
-//! Each maximises an objective over the box [-1, 1]ᵈ, wraps periodic axes, starts from feasible
-//! points and spends the same budget of evaluations by default. Of equally good points it keeps
-//! the first it met, which is a random one.
+//! Each maximises an objective over the box [-1, 1]ᵈ, wraps periodic axes and starts from feasible
+//! points. Of equally good points it keeps the first it met, which is a random one. The three that
+//! search spend the same budget of evaluations by default.
 //!
 //! ```
 //! use dessca_core::{Domain, Objective, OptimizerConfig, Result, generator};
@@ -26,10 +27,12 @@
 //! ```
 
 mod annealing;
+mod best_of;
 mod cma_es;
 mod pso;
 mod search;
 
 pub use annealing::Annealing;
+pub use best_of::BestOf;
 pub use cma_es::CmaEs;
 pub use pso::Pso;

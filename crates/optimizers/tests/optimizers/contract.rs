@@ -3,7 +3,7 @@
 use dessca_core::{Domain, Error, Objective, OptimizerConfig, Result, default_budget, generator};
 use proptest::{collection::vec, prelude::*, test_runner::RngSeed};
 
-use crate::{NAMES, Probe, config, functions::rastrigin, maximise};
+use crate::{NAMES, Probe, SEARCHERS, config, functions::rastrigin, maximise};
 
 proptest! {
     #![proptest_config(ProptestConfig { cases: 64, rng_seed: RngSeed::Fixed(1), ..ProptestConfig::default() })]
@@ -33,14 +33,22 @@ proptest! {
 }
 
 #[test]
-fn all_spend_the_same_budget_by_default() {
-    for name in NAMES {
+fn all_that_search_spend_the_same_budget_by_default() {
+    for name in SEARCHERS {
         for dims in [1, 2, 6, 20] {
             let mut probe = Probe::new(dims, rastrigin);
             probe.search(&*config(name, ""), &Domain::linear(dims), 0);
             assert_eq!(probe.asked.len() / dims, default_budget(dims), "{name}");
         }
     }
+}
+
+#[test]
+fn best_of_gives_the_highest_of_eight_uniform_draws() {
+    // The highest of n uniform numbers in [-1, 1] has the mean (n - 1) / (n + 1).
+    let highest = (0..2000).map(|seed| maximise("best-of", "", 2, seed, |x| x[0]).value);
+    let mean = highest.sum::<f64>() / 2000.0;
+    assert!((mean - 7.0 / 9.0).abs() < 0.012, "{mean}");
 }
 
 #[test]
@@ -100,13 +108,9 @@ fn extreme_settings_stay_in_the_box() {
 #[test]
 fn a_nan_value_never_wins() {
     for name in NAMES {
-        let best = maximise(
-            name,
-            "",
-            2,
-            0,
-            |x| if x[0] > -0.5 { f64::NAN } else { x[1] },
-        );
+        let best = maximise(name, "budget = 500", 2, 0, |x| {
+            if x[0] > -0.5 { f64::NAN } else { x[1] }
+        });
         assert!(
             best.point[0] <= -0.5 && best.value > 0.9,
             "{name}: {best:?}"
@@ -166,7 +170,7 @@ impl Objective for Failing {
 #[test]
 fn an_error_of_the_objective_comes_back_as_itself() {
     for name in NAMES {
-        let optimizer = config(name, "").build().unwrap();
+        let optimizer = config(name, "budget = 500").build().unwrap();
         let mut rng = generator(0, "test");
         for calls in [0, 10] {
             let result = optimizer.maximise(&Domain::linear(2), &mut Failing(calls), &mut rng);

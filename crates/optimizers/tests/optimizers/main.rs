@@ -8,7 +8,9 @@ use dessca_core::{Domain, Generator, Objective, OptimizerConfig, Optimum, Result
 use dessca_optimizers as _;
 use rand::RngExt;
 
-const NAMES: [&str; 3] = ["pso", "annealing", "cma-es"];
+const NAMES: [&str; 4] = ["pso", "annealing", "cma-es", "best-of"];
+/// Those that search, and so find optima.
+const SEARCHERS: [&str; 3] = ["pso", "annealing", "cma-es"];
 
 fn config(name: &str, settings: &str) -> Box<dyn OptimizerConfig> {
     toml::from_str(&format!("name = '{name}'\n{settings}")).unwrap()

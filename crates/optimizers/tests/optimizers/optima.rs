@@ -3,7 +3,7 @@
 use dessca_core::{Domain, default_budget, generator};
 use rand::RngExt;
 
-use crate::{NAMES, Probe, config, functions::*, maximise};
+use crate::{Probe, SEARCHERS, config, functions::*, maximise};
 
 type Function = fn(&[f64]) -> f64;
 
@@ -44,26 +44,31 @@ fn assert_found(names: &[&str], settings: &str, functions: &[Function], tops: &[
 
 #[test]
 fn the_default_budget_finds_optima_inside_and_on_a_face() {
-    assert_found(&NAMES, "", &[ackley, ripples], &[INSIDE_2, ON_A_FACE]);
-    assert_found(&NAMES, "", &[ackley], &[INSIDE_4]);
+    assert_found(&SEARCHERS, "", &[ackley, ripples], &[INSIDE_2, ON_A_FACE]);
+    assert_found(&SEARCHERS, "", &[ackley], &[INSIDE_4]);
 }
 
 #[test]
 fn ten_times_the_budget_finds_harder_ones() {
     assert_found(
-        &NAMES,
+        &SEARCHERS,
         "budget = 5000",
         &[rastrigin],
         &[INSIDE_2, ON_A_FACE],
     );
-    assert_found(&NAMES, "budget = 5000", &[ackley, ripples], &[IN_A_CORNER]);
+    assert_found(
+        &SEARCHERS,
+        "budget = 5000",
+        &[ackley, ripples],
+        &[IN_A_CORNER],
+    );
 }
 
 /// The swarm does not: a particle that overshoots a face re-enters on the far side.
 #[test]
 fn annealing_and_cma_es_find_optima_on_several_faces_at_once() {
     assert_found(
-        &NAMES[1..],
+        &SEARCHERS[1..],
         "",
         &[ackley, ripples],
         &[IN_A_CORNER, ON_AN_EDGE_4],
@@ -84,7 +89,7 @@ fn all_beat_as_many_random_points() {
             points.map(|x| shifted(&x)).fold(f64::MIN, f64::max)
         });
         let random: f64 = points.sum();
-        for name in NAMES {
+        for name in SEARCHERS {
             let total: f64 = (0..SEEDS)
                 .map(|seed| maximise(name, "", 4, seed, shifted).value)
                 .sum();
@@ -99,7 +104,7 @@ fn all_beat_as_many_random_points() {
 #[test]
 fn a_periodic_axis_is_searched_across_its_seam() {
     let domain = Domain::new(vec![true, false]);
-    for name in NAMES {
+    for name in SEARCHERS {
         for top in [[0.999, 0.4], [-0.98, -0.2]] {
             let hits = hits(name, "", &domain, &top, ackley);
             assert!(hits >= 18, "{name} at {top:?}: {hits}");
@@ -116,7 +121,7 @@ fn a_small_region_is_searched_and_not_only_hit() {
             true => (x[0] - 0.6) / radius,
             false => f64::NEG_INFINITY,
         };
-        for name in NAMES {
+        for name in SEARCHERS {
             let best = (0..5).map(|seed| maximise(name, "", 2, seed, height).value);
             let worst = best.fold(f64::INFINITY, f64::min);
             assert!(worst > 0.9, "{name} in radius {radius}: {worst}");
