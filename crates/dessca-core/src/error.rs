@@ -105,6 +105,10 @@ impl Error {
         }
     }
 
+    pub(crate) fn no_density() -> Self {
+        Self::other("the estimator gave a density that is not a number")
+    }
+
     pub(crate) fn unsupported(what: &str) -> Self {
         Self::Unsupported(what.into())
     }

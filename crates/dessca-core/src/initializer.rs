@@ -18,6 +18,9 @@ impl<T: InitializerConfig + 'static> From<T> for Box<dyn InitializerConfig> {
 }
 
 /// Suggests where to start, and is told where the plant went. All states are in the user's units.
+///
+/// One that wraps other initializers must pass on every method that has a default too, except for
+/// [`suggest`](Self::suggest) and [`observe`](Self::observe).
 pub trait Initializer: Send {
     /// The space of its starts.
     fn space(&self) -> &Space;
@@ -30,6 +33,24 @@ pub trait Initializer: Send {
     /// them.
     fn observe_many(&mut self, states: &[f64]) -> Result<()> {
         self.space().check(states).map(drop)
+    }
+
+    /// Records a visit that ended its episode by itself, such as a goal or a crash. It counts like
+    /// any other, but is no place to start again. A cut at a time limit is an ordinary visit.
+    fn observe_end(&mut self, state: &[f64]) -> Result<()> {
+        self.observe(state)
+    }
+
+    /// Whether this very state, to the bit, is kept as a possible start. Ask right after observing
+    /// it: a simulator's snapshot is worth keeping only if the answer is yes.
+    fn keeps(&self, _state: &[f64]) -> bool {
+        false
+    }
+
+    /// Every state that it [`keeps`](Self::keeps), one after another. The snapshot of any other
+    /// state can be dropped.
+    fn kept(&self) -> Vec<f64> {
+        Vec::new()
     }
 
     /// Aims at another coverage from now on, and keeps the visits.

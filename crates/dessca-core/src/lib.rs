@@ -16,6 +16,7 @@ mod envelope;
 mod error;
 mod estimator;
 mod expression;
+mod frontier;
 mod initializer;
 mod initializers;
 #[doc(hidden)]
@@ -29,6 +30,7 @@ mod setting;
 mod slice;
 mod snapshot;
 mod space;
+mod visited;
 
 pub use axis::Axis;
 pub use balanced::Balanced;
@@ -48,6 +50,6 @@ pub use space::Space;
 
 // Hidden items, here and elsewhere, serve the other dessca crates and may change in any release.
 #[doc(hidden)]
-pub use {domain::wrap, envelope::Envelope, rule::Rule, setting::Sampler};
+pub use {domain::wrap, envelope::Envelope, frontier::Restarts, rule::Rule, setting::Sampler};
 
 use {expression::Expression, random::SobolPoints};

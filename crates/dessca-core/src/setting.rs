@@ -2,7 +2,9 @@
 
 use std::sync::Arc;
 
-use crate::{Closures, Generator, Reference, Result, Space, Wanted, derive_seed};
+use crate::{
+    Closures, Generator, InitializerConfig, Reference, Result, Space, Wanted, derive_seed,
+};
 
 /// A plant's own way to draw a random start.
 pub type Sampler = Arc<dyn Fn(&mut Generator) -> Vec<f64> + Send + Sync>;
@@ -15,6 +17,7 @@ pub struct Setting {
     seed: u64,
     memory: Option<usize>,
     native: Option<Sampler>,
+    pub(crate) own_start: Option<Arc<dyn InitializerConfig>>,
     pub(crate) closures: Closures,
 }
 
@@ -27,6 +30,7 @@ impl Setting {
             seed,
             memory: None,
             native: None,
+            own_start: None,
             closures: Closures::default(),
         })
     }
@@ -49,6 +53,16 @@ impl Setting {
     ) -> Self {
         Self {
             native: Some(Arc::new(sampler)),
+            ..self
+        }
+    }
+
+    /// The initializer that stands for the plant's own start, for one that has no start to give yet.
+    #[must_use]
+    #[doc(hidden)]
+    pub fn own_start(self, config: impl InitializerConfig + 'static) -> Self {
+        Self {
+            own_start: Some(Arc::new(config)),
             ..self
         }
     }

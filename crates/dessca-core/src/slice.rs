@@ -188,7 +188,7 @@ impl Slice {
         Ok((indices, states))
     }
 
-    fn weights_in_units(&self, states: Vec<f64>) -> Result<Vec<f64>> {
+    pub(crate) fn weights_in_units(&self, states: Vec<f64>) -> Result<Vec<f64>> {
         let dims = self.space.dims();
         let mut weights = vec![0.0; states.len() / dims];
         let (indices, states) = self.inside(states)?;

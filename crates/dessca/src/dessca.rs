@@ -9,7 +9,7 @@ use dessca_estimators::KdTree;
 use dessca_optimizers::Pso;
 use serde::{Deserialize, Serialize};
 
-use crate::Builder;
+use crate::{Builder, shared};
 
 /// `dessca`: start where the density of the visits is furthest below the wanted coverage.
 ///
@@ -65,28 +65,5 @@ impl InitializerConfig for Dessca {
             self.estimator.clone(),
             self.optimizer.as_ref(),
         )?))
-    }
-}
-
-/// typetag reads plugins into a `Box`; this passes them on to an `Arc`.
-mod shared {
-    use std::sync::Arc;
-
-    use serde::{Deserialize, Deserializer, Serialize, Serializer};
-
-    pub(super) fn serialize<T: Serialize + ?Sized, S: Serializer>(
-        value: &Arc<T>,
-        serializer: S,
-    ) -> Result<S::Ok, S::Error> {
-        T::serialize(value, serializer)
-    }
-
-    pub(super) fn deserialize<'de, T: ?Sized, D: Deserializer<'de>>(
-        deserializer: D,
-    ) -> Result<Arc<T>, D::Error>
-    where
-        Box<T>: Deserialize<'de>,
-    {
-        Box::deserialize(deserializer).map(Arc::from)
     }
 }

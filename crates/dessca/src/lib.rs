@@ -19,7 +19,7 @@
 //! |---|---|
 //! | get starts, report visits, save and load | [`Starts`] |
 //! | say where starts may be, and how visits should spread | [`Reference`] |
-//! | choose an initializer | [`Dessca`], [`Balanced`], [`Uniform`], [`Sobol`], [`List`] |
+//! | choose an initializer | [`Dessca`], [`Frontier`], [`Balanced`], [`Uniform`], [`Sobol`], [`List`] |
 //! | combine initializers | [`Mix`], [`Sequence`], [`Filter`] |
 //! | plan, thin or judge a design of experiments | [`design`] |
 //! | write an estimator, an optimizer or an initializer | [`plugin`] |
@@ -27,10 +27,14 @@
 mod builder;
 pub mod design;
 mod dessca;
+mod frontier;
 pub mod plugin;
 mod reach;
 mod saving;
+mod shared;
 mod starts;
+#[cfg(feature = "suite")]
+pub mod suite;
 
 pub use dessca_core::{
     Axis, Balanced, Closures, Density, Error, EstimatorConfig, Filter, InitializerConfig, List,
@@ -38,10 +42,11 @@ pub use dessca_core::{
     Visits,
 };
 pub use dessca_estimators::{Bandwidth, Exact, Gmm, KdTree, Kernel, Recursive, Scale, vector_path};
-pub use dessca_optimizers::{Annealing, CmaEs, Pso};
+pub use dessca_optimizers::{Annealing, BestOf, CmaEs, Pso};
 
 pub use crate::builder::Builder;
 pub use crate::dessca::Dessca;
+pub use crate::frontier::Frontier;
 #[doc(hidden)]
 pub use crate::saving::write_atomically;
 pub use crate::starts::Starts;

@@ -118,14 +118,27 @@ impl Starts {
     /// Records many visits, one whole state after another. If one is refused, none is recorded.
     pub fn observe_many(&mut self, states: &[f64]) -> Result<()> {
         self.initializer.observe_many(states)?;
-        if let Some(first) = states
-            .get(..self.space().dims())
-            .filter(|_| self.reach.is_awaiting())
-        {
-            let point = self.mapped(first)?;
-            self.reach.hit(self.recipe.space.domain(), point);
-        }
-        Ok(())
+        self.note_arrival(states)
+    }
+
+    /// Records a visit that ended its episode by itself, such as a goal or a crash. It counts like
+    /// any other, but a [`Frontier`](crate::Frontier) will not start there. A cut at a time limit
+    /// is an ordinary visit.
+    pub fn observe_end(&mut self, state: &[f64]) -> Result<()> {
+        self.initializer.observe_end(state)?;
+        self.note_arrival(state)
+    }
+
+    /// Whether a [`Frontier`](crate::Frontier) keeps this very state, to the bit, as a possible
+    /// start. Ask right after observing it, and store the simulator's snapshot if it does.
+    pub fn keeps(&self, state: &[f64]) -> bool {
+        self.initializer.keeps(state)
+    }
+
+    /// Every state that it [`keeps`](Self::keeps), one after another. The snapshot of any other
+    /// state can be dropped.
+    pub fn kept(&self) -> Vec<f64> {
+        self.initializer.kept()
     }
 
     /// Reports that the plant was sent to `start` and got to `state`, and records `state` as a
@@ -154,6 +167,18 @@ impl Starts {
         Ok(())
     }
 
+    /// The first visit after a start shows a place that the plant can be sent to.
+    fn note_arrival(&mut self, states: &[f64]) -> Result<()> {
+        if let Some(first) = states
+            .get(..self.space().dims())
+            .filter(|_| self.reach.is_awaiting())
+        {
+            let point = self.mapped(first)?;
+            self.reach.hit(self.recipe.space.domain(), point);
+        }
+        Ok(())
+    }
+
     fn mapped(&self, state: &[f64]) -> Result<Vec<f64>> {
         self.space().check_one(state)?;
         self.space().to_mapped(state)
@@ -171,6 +196,18 @@ impl Initializer for Starts {
 
     fn observe_many(&mut self, states: &[f64]) -> Result<()> {
         self.observe_many(states)
+    }
+
+    fn observe_end(&mut self, state: &[f64]) -> Result<()> {
+        self.observe_end(state)
+    }
+
+    fn keeps(&self, state: &[f64]) -> bool {
+        self.keeps(state)
+    }
+
+    fn kept(&self) -> Vec<f64> {
+        self.kept()
     }
 
     fn set_reference(&mut self, wanted: &Wanted) -> Result<()> {

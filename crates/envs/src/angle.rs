@@ -1,8 +1,9 @@
-//! The angle that the cartpole and the motor each have in their state.
+//! The angle that several plants have in their state.
 
 use std::f64::consts::{PI, TAU};
 
-use dessca_core::Axis;
+use dessca_core::{Axis, Generator};
+use rand::RngExt;
 
 /// One turn in radians. Unless it is `periodic`, estimators take its two ends to be far apart.
 pub(crate) fn axis(periodic: bool) -> Axis {
@@ -17,4 +18,9 @@ pub(crate) fn wrap(angle: f64) -> f64 {
     } else {
         (angle + PI).rem_euclid(TAU) - PI
     }
+}
+
+/// A random angle within 0.03 π of straight down, where 0 is upright.
+pub(crate) fn hanging(rng: &mut Generator) -> f64 {
+    wrap(PI * rng.random_range(0.97..1.03))
 }

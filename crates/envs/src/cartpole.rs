@@ -3,12 +3,12 @@
 
 use std::f64::consts::PI;
 
-use dessca_core::{Axis, Generator, Reference, Region, Result, Space};
+use dessca_core::{Axis, Reference, Region, Result, Space};
 use serde::{Deserialize, Serialize};
 
-use crate::{
-    Actions, Environment, EnvironmentConfig, Policy, Spec, Step, Validation, angle, validation,
-};
+use crate::plain::{Law, plant};
+use crate::validation::{self, Purpose};
+use crate::{Actions, Environment, EnvironmentConfig, Policy, Spec, Validation, angle};
 
 /// m/s²
 const GRAVITY: f64 = 9.8;
@@ -64,38 +64,30 @@ impl Cartpole {
         self
     }
 
-    fn cart(&self, punishes_leaving: bool) -> Result<Box<dyn Environment>> {
-        let symmetric = |name, limit: f64| Axis::new(name, -limit, limit);
-        let space = Space::new([
-            symmetric("position", MAX_POSITION),
-            symmetric("velocity", MAX_VELOCITY),
-            angle::axis(self.periodic_angle),
-            symmetric("angular_velocity", MAX_ANGULAR_VELOCITY),
-        ])?;
-        // The step that ends an episode overshoots a limit.
-        let bounds = [1.5, 1.5, 1.0, 1.0, 1.5].map(|limit| (-limit, limit));
+    fn plant(&self, purpose: Purpose) -> Result<Box<dyn Environment>> {
         let starts = Reference::default().region(Region::closure("cartpole", is_start));
-        let spec = Spec::new(space, Actions::Discrete(2), bounds, self.episode_steps)?;
-        let mut cart = Cart {
-            spec: spec.starts(starts),
-            punishes_leaving,
-            state: [0.0; 4],
-            observation: [0.0; 5],
-            steps: 0,
+        let spec = Cart::spec(self.periodic_angle, self.episode_steps)?.starts(starts);
+        let cart = Cart {
+            purpose,
+            reward_scale: 1.0,
         };
-        cart.move_to([0.0; 4]);
-        Ok(Box::new(cart))
+        Ok(plant(spec, cart))
     }
 }
 
 #[typetag::serde(name = "cartpole")]
 impl EnvironmentConfig for Cartpole {
     fn build(&self) -> Result<Box<dyn Environment>> {
-        self.cart(true)
+        self.plant(Purpose::Training)
     }
 
     fn validate(&self, policy: &mut dyn Policy, validation: Validation) -> Result<f64> {
-        validation::from_uniform_starts(|| Self::default().cart(false), policy, validation)
+        let build = || Self::default().plant(Purpose::Scoring);
+        validation::score(build, policy, validation)
+    }
+
+    fn agent_defaults(&self) -> &str {
+        include_str!("../agents/cartpole.toml")
     }
 }
 
@@ -106,44 +98,31 @@ fn is_start(state: &[f64]) -> bool {
         && velocity.powi(2) < 2.0 * BRAKING * room_ahead
 }
 
-struct Cart {
-    spec: Spec,
-    punishes_leaving: bool,
-    state: [f64; 4],
-    observation: [f32; 5],
-    steps: usize,
+pub(crate) struct Cart {
+    /// Only training punishes leaving the limits.
+    pub(crate) purpose: Purpose,
+    pub(crate) reward_scale: f64,
 }
 
 impl Cart {
-    fn move_to(&mut self, [position, velocity, angle, angular_velocity]: [f64; 4]) {
-        self.state = [position, velocity, angle::wrap(angle), angular_velocity];
-        let observation = [
-            position / MAX_POSITION,
-            velocity / MAX_VELOCITY,
-            angle.cos(),
-            angle.sin(),
-            angular_velocity / MAX_ANGULAR_VELOCITY,
-        ];
-        self.observation = observation.map(|value| value as f32);
+    pub(crate) fn spec(periodic_angle: bool, episode_steps: usize) -> Result<Spec> {
+        let symmetric = |name, limit: f64| Axis::new(name, -limit, limit);
+        let space = Space::new([
+            symmetric("position", MAX_POSITION),
+            symmetric("velocity", MAX_VELOCITY),
+            angle::axis(periodic_angle),
+            symmetric("angular_velocity", MAX_ANGULAR_VELOCITY),
+        ])?;
+        // The step that ends an episode overshoots a limit.
+        let bounds = [1.5, 1.5, 1.0, 1.0, 1.5].map(|limit| (-limit, limit));
+        Spec::new(space, Actions::Discrete(2), bounds, episode_steps)
     }
 }
 
-impl Environment for Cart {
-    fn spec(&self) -> &Spec {
-        &self.spec
-    }
-
-    fn reset(&mut self, start: &[f64]) -> Result<()> {
-        self.spec.check_start(start)?;
-        self.move_to([start[0], start[1], start[2], start[3]]);
-        self.steps = 0;
-        Ok(())
-    }
-
-    fn step(&mut self, action: &[f32], _: &mut Generator) -> Result<Step> {
-        self.spec.check_action(action)?;
-        let force = if action[0] == 0.0 { -FORCE } else { FORCE };
-        let [position, velocity, angle, angular_velocity] = self.state;
+impl Law<4, 5> for Cart {
+    fn advance(&self, state: &mut [f64; 4], action: f32) -> (f64, bool) {
+        let force = if action == 0.0 { -FORCE } else { FORCE };
+        let [position, velocity, angle, angular_velocity] = *state;
 
         let (sin, cos) = angle.sin_cos();
         let moment = POLE_MASS * HALF_LENGTH;
@@ -151,29 +130,33 @@ impl Environment for Cart {
         let angular_acceleration = (GRAVITY * sin - push * cos)
             / (HALF_LENGTH * 4.0 / 3.0 - moment * cos.powi(2) / TOTAL_MASS);
         let acceleration = push - moment * angular_acceleration * cos / TOTAL_MASS;
-        self.move_to([
+        *state = [
             position + TIME_STEP * velocity,
             velocity + TIME_STEP * acceleration,
             angle + TIME_STEP * angular_velocity,
             angular_velocity + TIME_STEP * angular_acceleration,
-        ]);
-        self.steps += 1;
+        ];
 
-        let [position, velocity, angle, angular_velocity] = self.state.map(f64::abs);
-        let inside = position <= MAX_POSITION
-            && velocity <= MAX_VELOCITY
-            && angular_velocity <= MAX_ANGULAR_VELOCITY;
-        let punished = !inside && self.punishes_leaving;
-        let reward = if punished { -1.0 } else { 1.0 - angle / PI };
-        let out_of_time = self.steps >= self.spec.episode_steps();
-        Ok(Step::new(reward, !inside, out_of_time))
+        let inside = state[0].abs() <= MAX_POSITION
+            && state[1].abs() <= MAX_VELOCITY
+            && state[3].abs() <= MAX_ANGULAR_VELOCITY;
+        let reward = if !inside && self.purpose == Purpose::Training {
+            -1.0
+        } else {
+            1.0 - angle::wrap(state[2]).abs() / PI
+        };
+        (self.reward_scale * reward, !inside)
     }
 
-    fn state(&self) -> &[f64] {
-        &self.state
-    }
-
-    fn observation(&self) -> &[f32] {
-        &self.observation
+    fn observe(&self, state: &mut [f64; 4]) -> [f64; 5] {
+        let [position, velocity, angle, angular_velocity] = *state;
+        state[2] = angle::wrap(angle);
+        [
+            position / MAX_POSITION,
+            velocity / MAX_VELOCITY,
+            angle.cos(),
+            angle.sin(),
+            angular_velocity / MAX_ANGULAR_VELOCITY,
+        ]
     }
 }

@@ -17,9 +17,16 @@ pub trait EnvironmentConfig: Debug + Send + Sync {
     /// episode under way is left alone.
     ///
     /// By default this is the mean return over [`Spec::best_return`], of episodes that run in
-    /// lockstep from starts that are uniform over the start region and the same at every call.
+    /// lockstep. Their starts are the same at every call: uniform over the start region, or the
+    /// plant's own if it is [scored from those](Spec::scored_from_native).
     fn validate(&self, policy: &mut dyn Policy, validation: Validation) -> Result<f64> {
-        validation::from_uniform_starts(|| self.build(), policy, validation)
+        validation::score(|| self.build(), policy, validation)
+    }
+
+    /// The agent settings that suit this plant, as TOML, such as `"steps = 20_000"`. They are laid
+    /// over the general ones for its kind of actions, and a user's own are laid over them.
+    fn agent_defaults(&self) -> &str {
+        ""
     }
 }
 

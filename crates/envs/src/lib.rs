@@ -1,4 +1,6 @@
-//! Control plants that start at any state: [`MountainCar`], [`Cartpole`] and the motor [`Pmsm`].
+//! Control plants that start at any state. [`MountainCar`], [`Cartpole`] and the motor [`Pmsm`] are
+//! the paper's. [`HillClimb`], [`Maze`], [`Pendulum`] and [`SwingUp`] are exploration tasks, scored
+//! from a narrow start of their own.
 //!
 //! An [`EnvironmentConfig`] builds an [`Environment`] and scores a [`Policy`] on it. The
 //! environment's [`Spec`] gives an initializer all it needs to choose starts. To add a plant,
@@ -27,17 +29,28 @@ mod angle;
 mod cartpole;
 mod checker;
 mod environment;
+mod exploration;
+mod hill_climb;
+mod maze;
 mod mountain_car;
 mod native;
+mod pendulum;
+mod plain;
 mod pmsm;
 mod spec;
+mod swing_up;
 mod validation;
+mod valley;
 
 pub use cartpole::Cartpole;
 pub use checker::check_environment;
 pub use environment::{Environment, EnvironmentConfig, Step};
+pub use hill_climb::HillClimb;
+pub use maze::Maze;
 pub use mountain_car::MountainCar;
 pub use native::Native;
+pub use pendulum::Pendulum;
 pub use pmsm::{Pmsm, StartRegion};
 pub use spec::{Actions, Spec};
+pub use swing_up::SwingUp;
 pub use validation::{Policy, Validation};

@@ -6,6 +6,8 @@ use dessca_core::{
     Error, Generator, Reference, Region, Request, Result, Sampler, Setting, Space, check,
 };
 
+use crate::Native;
+
 /// The longest episode a plant may ask for, in steps.
 const MAX_EPISODE_STEPS: usize = 1_000_000_000;
 
@@ -40,6 +42,7 @@ pub struct Spec {
     reference: Reference,
     memory: Option<usize>,
     native: Option<Sampler>,
+    pub(crate) scored_from_native: bool,
     target: Option<(Vec<usize>, Region)>,
 }
 
@@ -72,6 +75,7 @@ impl Spec {
             reference: Reference::default(),
             memory: None,
             native: None,
+            scored_from_native: false,
             target: None,
         })
     }
@@ -94,12 +98,19 @@ impl Spec {
         self
     }
 
-    /// Sets the plant's own random start, for [`Native`](crate::Native).
+    /// Sets the plant's own random start, for [`Native`].
     pub fn native(
         mut self,
         sampler: impl Fn(&mut Generator) -> Vec<f64> + Send + Sync + 'static,
     ) -> Self {
         self.native = Some(Arc::new(sampler));
+        self
+    }
+
+    /// Makes validation begin at the plant's [own start](Self::native), and not anywhere in the
+    /// start region.
+    pub fn scored_from_native(mut self) -> Self {
+        self.scored_from_native = true;
         self
     }
 
@@ -150,7 +161,8 @@ impl Spec {
 
     /// What any `InitializerConfig` needs to build an initializer for this plant.
     pub fn setting(&self, seed: u64) -> Result<Setting> {
-        let mut setting = Setting::new(self.space.clone(), &self.reference, seed)?;
+        let mut setting =
+            Setting::new(self.space.clone(), &self.reference, seed)?.own_start(Native::default());
         if let Some(visits) = self.memory {
             setting = setting.memory(visits);
         }

@@ -1,8 +1,10 @@
 //! Scoring a policy on many episodes in lockstep, so that a network sees large batches.
 
-use dessca_core::{Error, Request, Result, Slice, Wanted, generator};
+use dessca_core::{
+    Error, InitializerConfig, Request, Result, Slice, Wanted, derive_seed, generator,
+};
 
-use crate::Environment;
+use crate::{Environment, Native};
 
 /// Fixes the starts and the noise, so that every policy meets the same test.
 pub(crate) const SEED: u64 = 0;
@@ -32,8 +34,15 @@ pub enum Validation {
     Quick,
 }
 
-/// The score of episodes whose starts are uniform over the start region.
-pub(crate) fn from_uniform_starts(
+/// What a plant is built for, where its reward differs between the two.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Purpose {
+    Training,
+    Scoring,
+}
+
+/// The score of episodes that begin where the plant's spec says.
+pub(crate) fn score(
     build: impl Fn() -> Result<Box<dyn Environment>>,
     policy: &mut dyn Policy,
     validation: Validation,
@@ -45,12 +54,18 @@ pub(crate) fn from_uniform_starts(
     };
     let plant = build()?;
     let spec = plant.spec();
-    let wanted = Wanted::new(spec.space(), spec.reference())?;
-    let slice = Slice::new(&wanted, &Request::new(1))?;
-    let points = slice.draw(&mut generator(SEED, "validation starts"), FULL_EPISODES)?;
-    let points = points.chunks(spec.space().dims()).take(episodes);
-    let starts = points.map(|point| slice.to_units(point));
-    spec.score(mean_return(build, starts, policy)?)
+    let starts = if spec.scored_from_native {
+        let mut native =
+            Native::default().build(&spec.setting(derive_seed(SEED, "validation"))?)?;
+        native.suggest_with(&Request::new(episodes))?
+    } else {
+        let wanted = Wanted::new(spec.space(), spec.reference())?;
+        let slice = Slice::new(&wanted, &Request::new(1))?;
+        let points = slice.draw(&mut generator(SEED, "validation starts"), FULL_EPISODES)?;
+        let points = points.chunks(spec.space().dims()).take(episodes);
+        points.map(|point| slice.to_units(point)).collect()
+    };
+    spec.score(mean_return(build, starts.into_iter(), policy)?)
 }
 
 /// Runs one episode from each start, all in lockstep.

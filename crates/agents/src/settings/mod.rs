@@ -32,6 +32,12 @@ pub struct Settings {
     pub(crate) retarget_every: usize,
     /// The share of random actions that a steering initializer, if there is one, is asked about.
     pub(crate) steered_share: f64,
+    /// Whether DQN lets its network choose the next action, and its target network value it.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub(crate) double: bool,
+    /// The first steps, in which DQN acts at random whatever its ε.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub(crate) random_steps: usize,
     pub(crate) critic: Critic,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) actor: Option<Actor>,
@@ -45,19 +51,17 @@ pub struct Settings {
 }
 
 impl Settings {
-    /// The study's settings for `mountain-car`, `cartpole` and `pmsm`, and general ones for any
-    /// other plant.
+    /// The general settings for the plant's kind of actions, with its
+    /// [own](EnvironmentConfig::agent_defaults) laid over them.
     pub fn for_environment(plant: &dyn EnvironmentConfig) -> Result<Self> {
-        let config = Table::try_from(plant).unwrap_or_default();
-        let name = config.get("name").and_then(Value::as_str);
-        let defaults = match (name, plant.build()?.spec().actions()) {
-            (Some("mountain-car"), _) => include_str!("../../defaults/mountain-car.toml"),
-            (Some("cartpole"), _) => include_str!("../../defaults/cartpole.toml"),
-            (Some("pmsm"), _) => include_str!("../../defaults/pmsm.toml"),
-            (_, Actions::Discrete(_)) => include_str!("../../defaults/discrete.toml"),
+        let general = match plant.build()?.spec().actions() {
+            Actions::Discrete(_) => include_str!("../../defaults/discrete.toml"),
             _ => include_str!("../../defaults/continuous.toml"),
         };
-        toml::from_str(defaults).map_err(Error::other)
+        let general: Self = toml::from_str(general).map_err(Error::other)?;
+        general
+            .with_toml(plant.agent_defaults())
+            .map_err(|error| Error::other(format!("the plant's agent defaults: {error}")))
     }
 
     /// These settings with the keys in `text` replaced. Tables merge, so `critic.learning_rate`
@@ -70,7 +74,7 @@ impl Settings {
     /// [`with_toml`](Self::with_toml), for keys that are already parsed.
     #[doc(hidden)]
     pub fn with_table(&self, changes: &Table) -> Result<Self> {
-        let mut table = Table::try_from(self).map_err(Error::other)?;
+        let mut table = self.every_key()?;
         let mut changed = self.clone();
         let mut pending: Vec<_> = changes
             .iter()
@@ -99,6 +103,17 @@ impl Settings {
         }
         changed.check_values()?;
         Ok(changed)
+    }
+
+    /// All keys that this agent takes. Stored settings leave out an optional key that is at its
+    /// default, so that a new one changes neither them nor the ids made from them.
+    fn every_key(&self) -> Result<Table> {
+        let mut table = Table::try_from(self).map_err(Error::other)?;
+        if self.actor.is_none() {
+            table.entry("double").or_insert(false.into());
+            table.entry("random_steps").or_insert(0.into());
+        }
+        Ok(table)
     }
 
     /// Sets the number of training steps. Schedules are in absolute steps, and are not rescaled.
@@ -132,6 +147,15 @@ impl Settings {
             };
             return Err(Error::parameter(key, reason));
         }
+        if continuous && (self.double || self.random_steps > 0) {
+            let key = if self.double {
+                "double"
+            } else {
+                "random_steps"
+            };
+            let reason = "is not used: this plant's actions are continuous, so DDPG trains on it";
+            return Err(Error::parameter(key, reason));
+        }
         if self.retarget_every > 0 && spec.target_axes().is_empty() {
             return Err(Error::parameter(
                 "retarget_every",
@@ -155,6 +179,10 @@ impl Settings {
         self.noise.iter().try_for_each(Noise::check)?;
         self.adam.check()
     }
+}
+
+fn is_default<T: Default + PartialEq>(value: &T) -> bool {
+    *value == T::default()
 }
 
 /// The value at a dotted key, or an error that lists the keys beside it.

@@ -11,7 +11,7 @@ const MAX_PENDING: usize = 1 << 16;
 pub(super) struct Adviser<'a> {
     initializer: &'a mut dyn Initializer,
     pending: Vec<f64>,
-    pub time: Duration,
+    time: Duration,
 }
 
 impl<'a> Adviser<'a> {
@@ -49,7 +49,22 @@ impl<'a> Adviser<'a> {
         }
     }
 
-    pub(super) fn flush(&mut self) -> Result<()> {
+    /// Reports a visit that ended its episode, after those that wait.
+    pub(super) fn observe_end(&mut self, visit: &[f64]) -> Result<()> {
+        self.flush()?;
+        let began = Instant::now();
+        self.initializer.observe_end(visit)?;
+        self.time += began.elapsed();
+        Ok(())
+    }
+
+    /// Hands over the last visits, and returns all the time spent in the initializer.
+    pub(super) fn finish(mut self) -> Result<Duration> {
+        self.flush()?;
+        Ok(self.time)
+    }
+
+    fn flush(&mut self) -> Result<()> {
         if !self.pending.is_empty() {
             let began = Instant::now();
             self.initializer.observe_many(&self.pending)?;

@@ -1,25 +1,24 @@
 //! The training loop, which serves both agents and takes any initializer.
 
 mod adviser;
+mod checkpoints;
+mod episodes;
 mod outcome;
 mod steering;
 
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
-use dessca_core::{Error, Initializer, Request, check, generator};
-use dessca_envs::{Environment, EnvironmentConfig, Validation};
+use dessca_core::{Initializer, generator};
+use dessca_envs::{EnvironmentConfig, Validation};
 
-use crate::{
-    Backend, Result, Settings, agent,
-    replay::{Replay, Transition},
-};
-use adviser::{Adviser, confined};
+use crate::{Backend, Result, Settings, agent, replay::Replay};
+use checkpoints::Checkpoints;
+use episodes::Episodes;
 pub use outcome::Outcome;
 use steering::Steering;
 
 /// Steps between calls of the progress callback.
 const PROGRESS_EVERY: usize = 500;
-const MAX_CHECKPOINTS: usize = 10_000;
 
 type OnVisit<'a> = Box<dyn FnMut(&[f64]) + 'a>;
 
@@ -102,14 +101,14 @@ impl<'a> Training<'a> {
     }
 
     /// Trains, with every episode starting where `initializer` suggests, and scores the result.
-    /// The initializer observes the state after every step.
+    /// The initializer observes the state after every step, and is told which ended an episode.
     pub fn run(mut self, initializer: &mut dyn Initializer) -> Result<Outcome> {
         let Self { settings, seed, .. } = self;
-        let mut plant = self.plant.build()?;
+        let plant = self.plant.build()?;
         let spec = plant.spec().clone();
         settings.check(&spec)?;
-        check::count("checkpoints", self.checkpoints, 0..=MAX_CHECKPOINTS)?;
-        let mut adviser = Adviser::new("starts", initializer, spec.space())?;
+        let mut checkpoints = Checkpoints::new(self.plant, self.checkpoints, settings.steps)?;
+        let mut episodes = Episodes::new(plant, initializer, settings, seed)?;
         let steering = self
             .steering
             .map(|steering| Steering::new(steering, &spec, settings.steered_share, seed));
@@ -117,108 +116,49 @@ impl<'a> Training<'a> {
 
         let began = Instant::now();
         let mut agent = agent::build(settings, &spec, self.backend, seed);
-        let mut observation = vec![0.0; spec.observation_bounds().len()];
         let mut action = vec![0.0; spec.actions().width()];
-        let mut replay = Replay::new(settings.replay, observation.len(), action.len());
-        let (mut noise, mut batches) = (generator(seed, "plant"), generator(seed, "batches"));
-        let (mut starts, mut curve, mut validating) = (Vec::new(), Vec::new(), Duration::ZERO);
-        let mut episode_steps = 0_usize;
+        let observed = spec.observation_bounds().len();
+        let mut replay = Replay::new(settings.replay, observed, action.len());
+        let mut batches = generator(seed, "batches");
 
         for step in 1..=settings.steps {
-            if episode_steps == 0 {
-                let start = adviser.suggest(&Request::new(1))?;
-                plant.reset(&start)?;
-                starts.extend(start);
+            if episodes.prepare_step()? {
                 agent.begin_episode(step);
-            } else if episode_steps.is_multiple_of(settings.retarget_every) {
-                let request = spec.target_request(&confined(spec.space(), plant.state()))?;
-                plant.retarget(&adviser.suggest(&request)?)?;
             }
-
-            let observed = observation.len();
-            observation.copy_from_slice(checked_observation(&*plant, observed)?);
             let mut rare = || match &mut steering {
-                Some(steering) => Ok(steering.rare_action(plant.visit())?),
+                Some(steering) => Ok(steering.rare_action(episodes.visit())?),
                 None => Ok(None),
             };
-            agent.act(step, &observation, &mut rare, &mut action)?;
+            agent.act(step, episodes.observation(), &mut rare, &mut action)?;
             if let Some(steering) = &mut steering {
-                steering.tried(plant.visit(), &action)?;
+                steering.tried(episodes.visit(), &action)?;
             }
-            let result = plant.step(&action, &mut noise)?;
-            episode_steps = if result.is_last() {
-                0
-            } else {
-                episode_steps + 1
-            };
-            check::finite("the plant's reward", result.reward)?;
-            spec.space().check_one(plant.visit())?;
-            adviser.observe(plant.visit().iter().copied())?;
-            (self.on_visit)(plant.visit());
-
-            let ends = result.terminated || (result.truncated && !settings.bootstrap);
-            replay.push(&Transition {
-                observation: &observation,
-                action: &action,
-                reward: result.reward as f32,
-                discount: if ends { 0.0 } else { settings.discount as f32 },
-                next: checked_observation(&*plant, observed)?,
-            });
+            replay.push(&episodes.step(&action)?);
+            (self.on_visit)(episodes.visit());
             agent.learn(step, replay.sample(settings.batch, &mut batches))?;
 
-            if is_checkpoint(step, settings.steps, self.checkpoints) {
-                let paused = Instant::now();
-                curve.push((
-                    step,
-                    self.plant
-                        .validate(&mut agent.weights().policy(), Validation::Quick)?,
-                ));
-                validating += paused.elapsed();
-            }
+            checkpoints.after(step, agent.as_ref())?;
             if step.is_multiple_of(PROGRESS_EVERY) || step == settings.steps {
                 (self.on_progress)(step);
             }
         }
 
-        let mut advising = Duration::ZERO;
-        for mut adviser in steering
-            .map(|steering| steering.adviser)
-            .into_iter()
-            .chain([adviser])
-        {
-            adviser.flush()?;
-            advising += adviser.time;
+        let (starts, mut advising) = episodes.finish()?;
+        if let Some(steering) = steering {
+            advising += steering.adviser.finish()?;
         }
-        let train_seconds = began
-            .elapsed()
-            .saturating_sub(validating + advising)
-            .as_secs_f64();
+        let training = began.elapsed().saturating_sub(checkpoints.time + advising);
         let weights = agent.weights();
         let score = self
             .plant
             .validate(&mut weights.policy(), Validation::Full)?;
         Ok(Outcome {
             score,
-            curve,
+            curve: checkpoints.curve,
             starts,
-            train_seconds,
+            train_seconds: training.as_secs_f64(),
             start_seconds: advising.as_secs_f64(),
             weights,
         })
     }
-}
-
-/// Whether `step` completes one of `checkpoints` equal parts of `steps`.
-fn is_checkpoint(step: usize, steps: usize, checkpoints: usize) -> bool {
-    (step as u128 * checkpoints as u128) % (steps as u128) < checkpoints as u128
-}
-
-/// A plugin's observation is checked here, where the fault can still be named.
-fn checked_observation(plant: &dyn Environment, length: usize) -> dessca_core::Result<&[f32]> {
-    let observation = plant.observation();
-    if observation.len() != length || !observation.iter().all(|value| value.is_finite()) {
-        let reason = format!("must be {length} finite numbers, not {observation:?}");
-        return Err(Error::parameter("the plant's observation", reason));
-    }
-    Ok(observation)
 }

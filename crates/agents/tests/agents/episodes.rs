@@ -1,7 +1,7 @@
 //! What the loop asks of an initializer, and tells it and the caller.
 
 use dessca_agents::{Backend, Training};
-use dessca_envs::{EnvironmentConfig, MountainCar, Pmsm, Validation};
+use dessca_envs::{EnvironmentConfig, HillClimb, MountainCar, Pmsm, Validation};
 
 use crate::toy::{Line, Logged, small};
 
@@ -39,6 +39,20 @@ fn every_start_visit_and_checkpoint_is_reported() {
         (score(Validation::Quick), score(Validation::Full))
     );
     assert!(outcome.train_seconds() > 0.0 && outcome.start_seconds() > 0.0);
+}
+
+#[test]
+fn the_goal_is_reported_as_an_end_and_a_time_limit_is_not() {
+    let plant = HillClimb::default().episode_steps(20);
+    let mut starts = Logged::for_environment(&plant);
+    let settings = small(&plant, "steps = 1000");
+    let training = Training::new(&plant, &settings).backend(Backend::Fused);
+    training.run(&mut starts).unwrap();
+
+    let at_goal = |&visit: &usize| starts.visits[visit][0] >= 0.5 && starts.visits[visit][1] >= 0.0;
+    assert_eq!(starts.visits.len(), 1000);
+    assert_eq!(starts.ends, Vec::from_iter((0..1000).filter(at_goal)));
+    assert!((1..starts.asked.len() / 2).contains(&starts.ends.len()));
 }
 
 #[test]

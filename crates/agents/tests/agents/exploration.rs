@@ -131,3 +131,11 @@ fn steering_turns_ddpgs_noise_and_keeps_its_size() {
         }
     }
 }
+
+#[test]
+fn dqn_acts_at_random_in_its_first_steps() {
+    let changes = "random_steps = 300\nexploration = { start = 0, end = 0 }";
+    let (steering, _) = explore(&Line::new(true), 2.0, changes);
+    let random = steering.asked.iter().map(|asked| asked.visits_before);
+    assert_eq!(Vec::from_iter(random), Vec::from_iter(0..300));
+}

@@ -10,9 +10,13 @@ use crate::toy::{Line, Logged, small, train};
 fn both_agents_learn_on_every_backend() {
     // Standing still scores 0.5. Heading for the centre scores 0.89, or 0.86 in whole steps.
     for &backend in Backend::ALL {
-        for (discrete, actor) in [(true, ""), (false, "actor.learning_rate = 1e-3")] {
+        for (discrete, more) in [
+            (true, ""),
+            (true, "double = true"),
+            (false, "actor.learning_rate = 1e-3"),
+        ] {
             let changes = format!(
-                "steps = 1500\ndiscount = 0.5\ntarget.tau = 0.1\ncritic.learning_rate = 5e-3\n{actor}"
+                "steps = 1500\ndiscount = 0.5\ntarget.tau = 0.1\ncritic.learning_rate = 5e-3\n{more}"
             );
             let score = train(&Line::new(discrete), backend, &changes)
                 .unwrap()

@@ -1,16 +1,22 @@
 //! Defaults and overrides.
 
 use dessca_agents::{Backend, Settings, Training};
-use dessca_envs::{Cartpole, EnvironmentConfig, MountainCar, Pmsm};
+use dessca_envs::{
+    Cartpole, EnvironmentConfig, HillClimb, Maze, MountainCar, Pendulum, Pmsm, SwingUp,
+};
 
 use crate::toy::{Line, Logged, spec};
 
 #[test]
 fn each_plant_has_its_own_defaults_which_fit_it_and_survive_storage() {
-    let plants: [(&dyn EnvironmentConfig, usize); 5] = [
+    let plants: [(&dyn EnvironmentConfig, usize); 9] = [
         (&MountainCar::default().episode_steps(7), 30_000),
         (&Cartpole::default(), 100_000),
         (&Pmsm::default(), 400_000),
+        (&HillClimb::default(), 20_000),
+        (&Maze::default(), 20_000),
+        (&Pendulum::default(), 20_000),
+        (&SwingUp::default(), 40_000),
         (&Line::new(true), 50_000),
         (&Line::new(false), 50_000),
     ];
@@ -37,9 +43,54 @@ fn an_override_changes_only_what_it_names() {
 }
 
 #[test]
+fn an_optional_key_is_stored_only_when_it_is_set() {
+    let plain = Settings::for_environment(&Cartpole::default()).unwrap();
+    let stored = |settings: &Settings| toml::to_string(settings).unwrap();
+    assert!(!stored(&plain).contains("double") && !stored(&plain).contains("random_steps"));
+    let double = plain.with_toml("double = true").unwrap();
+    assert!(stored(&double).contains("double = true"));
+    assert_eq!(
+        stored(&double.with_toml("double = false").unwrap()),
+        stored(&plain)
+    );
+}
+
+/// A plugin's plant that brings these agent defaults.
+#[derive(Debug, serde::Serialize, serde::Deserialize)]
+struct Tuned {
+    defaults: String,
+}
+
+#[typetag::serde(name = "tuned")]
+impl EnvironmentConfig for Tuned {
+    fn build(&self) -> dessca_core::Result<Box<dyn dessca_envs::Environment>> {
+        Line::new(true).build()
+    }
+
+    fn agent_defaults(&self) -> &str {
+        &self.defaults
+    }
+}
+
+#[test]
+fn a_plugins_plant_brings_its_own_defaults() {
+    let of = |defaults: &str| {
+        Settings::for_environment(&Tuned {
+            defaults: defaults.into(),
+        })
+    };
+    assert_eq!(of("steps = 77").unwrap(), of("").unwrap().steps(77));
+    let error = of("stepz = 77").unwrap_err().to_string();
+    assert!(
+        error.starts_with("the plant's agent defaults: stepz: unknown key"),
+        "{error}"
+    );
+}
+
+#[test]
 fn a_bad_override_is_refused_with_its_key() {
     let (car, cartpole) = (&MountainCar::default(), &Cartpole::default());
-    let cases: [(&dyn EnvironmentConfig, &str, &str); 17] = [
+    let cases: [(&dyn EnvironmentConfig, &str, &str); 19] = [
         (
             car,
             "stepz = 1",
@@ -49,6 +100,12 @@ fn a_bad_override_is_refused_with_its_key() {
             car,
             "critic.rate = 1",
             "critic.rate: unknown key; this agent has hidden, learning_rate, warm_up",
+        ),
+        (car, "double = true", "double: unknown key"),
+        (
+            cartpole,
+            "double = 1",
+            "double: invalid type: integer `1`, expected a boolean",
         ),
         (cartpole, "actor.hidden = [8]", "actor: unknown key"),
         (

@@ -104,6 +104,8 @@ pub(crate) struct Logged {
     /// Replaces the last value of every answer.
     pub forced: Option<f64>,
     pub visits: Vec<Vec<f64>>,
+    /// The numbers of the visits that ended an episode.
+    pub ends: Vec<usize>,
     pub asked: Vec<Asked>,
 }
 
@@ -114,6 +116,7 @@ impl Logged {
             inner,
             forced: None,
             visits: Vec::new(),
+            ends: Vec::new(),
             asked: Vec::new(),
         }
     }
@@ -140,6 +143,11 @@ impl Initializer for Logged {
             answer: answer.clone(),
         });
         Ok(vec![answer])
+    }
+
+    fn observe_end(&mut self, state: &[f64]) -> dessca_core::Result<()> {
+        self.ends.push(self.visits.len());
+        self.observe(state)
     }
 
     fn observe_many(&mut self, states: &[f64]) -> dessca_core::Result<()> {

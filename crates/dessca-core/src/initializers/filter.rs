@@ -93,7 +93,7 @@ impl Policy for Retry {
             }
         }
         Err(Error::Exhausted(format!(
-            "no start passed the filter in {} tries; raise `tries` or widen `where`",
+            "no start passed the filter in {} tries; raise `tries` or widen `region`",
             self.tries
         )))
     }

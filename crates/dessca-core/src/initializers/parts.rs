@@ -115,6 +115,28 @@ impl<P: Policy> Initializer for Composition<P> {
             .try_for_each(|part| part.observe_many(states))
     }
 
+    fn observe_end(&mut self, state: &[f64]) -> Result<()> {
+        self.space().check_one(state)?;
+        self.parts
+            .all
+            .iter_mut()
+            .try_for_each(|part| part.observe_end(state))
+    }
+
+    fn keeps(&self, state: &[f64]) -> bool {
+        self.parts.all.iter().any(|part| part.keeps(state))
+    }
+
+    fn kept(&self) -> Vec<f64> {
+        let (all, dims) = (&self.parts.all, self.space().dims());
+        let mut states = Vec::new();
+        for (index, part) in all.iter().enumerate() {
+            let is_new = |state: &&[f64]| !all[..index].iter().any(|earlier| earlier.keeps(state));
+            states.extend(part.kept().chunks(dims).filter(is_new).flatten());
+        }
+        states
+    }
+
     fn set_reference(&mut self, wanted: &Wanted) -> Result<()> {
         let Parts { wanted: old, all } = &mut self.parts;
         for index in 0..all.len() {

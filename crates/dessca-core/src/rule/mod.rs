@@ -7,10 +7,10 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use crate::estimator::read_all;
+use crate::visited::Visited;
 use crate::{
-    Estimator, EstimatorConfig, Generator, Initializer, Optimizer, OptimizerConfig, Request,
-    Result, Setting, Slice, Snapshot, Space, Visits, Wanted, check, derive_seed, generator,
+    EstimatorConfig, Generator, Initializer, Optimizer, OptimizerConfig, Request, Result, Setting,
+    Slice, Snapshot, Space, Wanted, check, generator,
 };
 use shortfall::Shortfall;
 
@@ -20,9 +20,7 @@ const MAX_STARTS: usize = 10_000;
 /// The DESSCA rule, with any estimator and optimizer.
 pub struct Rule {
     wanted: Wanted,
-    config: Arc<dyn EstimatorConfig>,
-    estimator_seed: u64,
-    estimator: Box<dyn Estimator>,
+    visited: Visited,
     optimizer: Box<dyn Optimizer>,
     rng: Generator,
 }
@@ -40,18 +38,11 @@ impl Rule {
         estimator: Arc<dyn EstimatorConfig>,
         optimizer: &dyn OptimizerConfig,
     ) -> Result<Self> {
-        let with_memory = setting
-            .default_memory()
-            .and_then(|visits| estimator.with_memory(visits));
-        let config = with_memory.map_or(estimator, Arc::from);
-        let estimator_seed = derive_seed(setting.seed(), "estimator");
         Ok(Self {
             wanted: setting.wanted().clone(),
-            estimator: config.build(setting.space().domain(), estimator_seed)?,
+            visited: Visited::new(setting, estimator, setting.default_memory())?,
             optimizer: optimizer.build()?,
             rng: generator(setting.seed(), "optimizer"),
-            config,
-            estimator_seed,
         })
     }
 }
@@ -64,33 +55,20 @@ impl Initializer for Rule {
     fn suggest_with(&mut self, request: &Request<'_>) -> Result<Vec<Vec<f64>>> {
         check::count("the number of starts", request.count(), 0..=MAX_STARTS)?;
         let slice = Slice::new(&self.wanted, request)?;
-        let space = self.wanted.space();
-        let borrowed = request
-            .borrowed_visits()
-            .map(|visits| Mapped::new(space, visits))
-            .transpose()?;
-        let mut over_borrowed = match &borrowed {
-            Some(visits) => Some(
-                self.config
-                    .over(space.domain(), self.estimator_seed, visits)?,
-            ),
-            None => None,
-        };
-        let estimator: &mut dyn Estimator = match &mut over_borrowed {
-            Some(estimator) => estimator.as_mut(),
-            None => self.estimator.as_mut(),
-        };
-        let mut shortfall = Shortfall::new(&self.wanted, &slice, estimator, request)?;
         let mut rng = self.rng.clone();
-        for _ in 0..request.count() {
-            shortfall.choose(self.optimizer.as_ref(), &mut rng)?;
-        }
+        let starts = self.visited.consult(request, |estimator| {
+            let mut shortfall = Shortfall::new(&self.wanted, &slice, estimator, request)?;
+            for _ in 0..request.count() {
+                shortfall.choose(self.optimizer.as_ref(), &mut rng)?;
+            }
+            Ok(slice.starts(shortfall.chosen()))
+        })?;
         self.rng = rng;
-        Ok(slice.starts(shortfall.chosen()))
+        Ok(starts)
     }
 
     fn observe_many(&mut self, states: &[f64]) -> Result<()> {
-        self.estimator.add(&self.wanted.space().to_mapped(states)?)
+        self.visited.add(states)
     }
 
     fn set_reference(&mut self, wanted: &Wanted) -> Result<()> {
@@ -101,13 +79,13 @@ impl Initializer for Rule {
     fn save(&self) -> Result<Snapshot> {
         Snapshot::of(&Saved {
             rng: self.rng.clone(),
-            estimator: self.estimator.save()?,
+            estimator: self.visited.estimator.save()?,
         })
     }
 
     fn restore(&mut self, snapshot: &Snapshot) -> Result<()> {
         let saved: Saved = snapshot.read()?;
-        self.estimator.restore(&saved.estimator)?;
+        self.visited.estimator.restore(&saved.estimator)?;
         self.rng = saved.rng;
         Ok(())
     }
@@ -116,33 +94,7 @@ impl Initializer for Rule {
 impl std::fmt::Debug for Rule {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         f.debug_struct("Rule")
-            .field("estimator", &self.config)
+            .field("estimator", &self.visited.config)
             .finish_non_exhaustive()
-    }
-}
-
-/// A caller's visits, mapped as they are read.
-struct Mapped<'a> {
-    space: &'a Space,
-    visits: &'a dyn Visits,
-}
-
-impl<'a> Mapped<'a> {
-    fn new(space: &'a Space, visits: &'a dyn Visits) -> Result<Self> {
-        read_all(visits, space.dims(), |states| space.check(states).map(drop))?;
-        Ok(Self { space, visits })
-    }
-}
-
-impl Visits for Mapped<'_> {
-    fn count(&self) -> usize {
-        self.visits.count()
-    }
-
-    fn read(&self, first: usize, out: &mut [f64]) {
-        self.visits.read(first, out);
-        for (value, axis) in out.iter_mut().zip(self.space.axes().iter().cycle()) {
-            *value = axis.to_mapped(*value);
-        }
     }
 }

@@ -144,9 +144,7 @@ impl Objective for Shortfall<'_> {
             .density_up_to(&queries, &limits, &mut densities)?;
         for ((index, density), limit) in open.into_iter().zip(densities).zip(limits) {
             if density.is_nan() {
-                return Err(Error::other(
-                    "the estimator gave a density that is not a number",
-                ));
+                return Err(Error::no_density());
             }
             // Rounding must not let a sum that was cut short come out as a winner.
             let ceiling = if density > limit {

@@ -1,8 +1,10 @@
 //! Tests of `Starts` as a user's loop calls it.
 
+mod frontier;
 mod reach;
 mod requests;
 mod saving;
+mod suite;
 
 use dessca::{Axis, Dessca, EstimatorConfig, Exact, Gmm, KdTree, Recursive, Space, Starts};
 

@@ -100,4 +100,8 @@ impl EnvironmentConfig for Pmsm {
             Validation::Quick => profile::run_a_fifth(policy),
         }
     }
+
+    fn agent_defaults(&self) -> &str {
+        include_str!("../../agents/pmsm.toml")
+    }
 }

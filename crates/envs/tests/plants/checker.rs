@@ -112,6 +112,10 @@ fn sound_plants_pass() {
         "name = 'mountain-car'",
         "name = 'cartpole'",
         "name = 'cartpole'\nperiodic_angle = false",
+        "name = 'hill-climb'",
+        "name = 'maze'",
+        "name = 'pendulum'",
+        "name = 'swing-up'\nepisode_steps = 40",
         "name = 'pmsm'",
         "name = 'pmsm'\nregion = 'wide'\nnoise = false\nperiodic_angle = false",
     ] {

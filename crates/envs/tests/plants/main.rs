@@ -2,6 +2,7 @@
 
 mod checker;
 mod episodes;
+mod exploration;
 mod starts;
 mod trajectories;
 mod validation;

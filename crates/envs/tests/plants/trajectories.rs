@@ -1,6 +1,6 @@
 //! Trajectories recorded from Gymnasium 1.4.0 and gym-electric-motor 3.0.3.
 
-use dessca_envs::{Cartpole, EnvironmentConfig, MountainCar, Pmsm};
+use dessca_envs::{Cartpole, EnvironmentConfig, HillClimb, MountainCar, Pendulum, Pmsm};
 use serde::Deserialize;
 
 use crate::{assert_close, started, step};
@@ -46,7 +46,9 @@ fn replay(config: &dyn EnvironmentConfig, json: &str, tolerances: &[f64]) {
             }
             if let Some(reward) = recorded.reward {
                 assert_close(outcome.reward, reward, 1e-6);
-                assert_eq!(Some(outcome.terminated), recorded.terminated);
+            }
+            if let Some(terminated) = recorded.terminated {
+                assert_eq!(outcome.terminated, terminated);
             }
         }
     }
@@ -62,6 +64,18 @@ fn the_car_follows_gymnasium() {
 fn the_cartpole_follows_gymnasium() {
     let json = include_str!("data/cartpole.json");
     replay(&Cartpole::default(), json, &[1e-9; 4]);
+}
+
+#[test]
+fn the_hill_climb_follows_gymnasium() {
+    let json = include_str!("data/hill_climb.json");
+    replay(&HillClimb::default(), json, &[1e-12; 2]);
+}
+
+#[test]
+fn the_pendulum_follows_gymnasium() {
+    let json = include_str!("data/pendulum.json");
+    replay(&Pendulum::default(), json, &[1e-9; 2]);
 }
 
 #[test]

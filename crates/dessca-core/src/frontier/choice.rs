@@ -1,0 +1,128 @@
+//! Chooses the starts of one request among the archived states.
+
+use rand::RngExt;
+
+use super::archive::Archive;
+use crate::{Error, Estimator, Generator, Request, Result, Slice, Wanted};
+
+pub(super) struct Choice<'a> {
+    pub(super) archive: &'a Archive,
+    pub(super) wanted: &'a Wanted,
+    pub(super) request: &'a Request<'a>,
+    pub(super) slice: &'a Slice,
+    pub(super) candidates: usize,
+}
+
+/// A feasible row of the archive, with its weight in the reference.
+struct Candidate {
+    row: usize,
+    weight: f64,
+}
+
+impl Choice<'_> {
+    /// The starts of the request, or none if no archived state answers it. A state comes twice only
+    /// when every feasible one has come once.
+    pub(super) fn starts(
+        &self,
+        estimator: &mut dyn Estimator,
+        rng: &mut Generator,
+    ) -> Result<Vec<Vec<f64>>> {
+        let mut open = self.rows_with_held_values()?;
+        let mut chosen = Vec::new();
+        while chosen.len() < self.request.count() {
+            self.request.check_watch()?;
+            let mut candidates = self.draw(&mut open, rng)?;
+            if candidates.is_empty() {
+                break;
+            }
+            let rarest = self.rarest(&candidates, estimator)?;
+            chosen.push(candidates.swap_remove(rarest).row);
+            open.extend(candidates.iter().map(|candidate| candidate.row));
+        }
+        let rows = chosen.iter().cycle().take(self.request.count());
+        Ok(rows.map(|&row| self.archive.state(row).to_vec()).collect())
+    }
+
+    fn rows_with_held_values(&self) -> Result<Vec<usize>> {
+        let mut rows: Vec<usize> = (0..self.archive.len()).collect();
+        for (name, value) in self.request.held() {
+            let axis = self.wanted.space().index_of(name)?;
+            rows.retain(|&row| self.archive.state(row)[axis] == *value);
+            if rows.is_empty() {
+                let reason = format!(
+                    "cannot be held at {value}: a frontier starts only at states that it has \
+                     observed and kept, and none has the held values"
+                );
+                return Err(Error::axis(name, reason));
+            }
+        }
+        Ok(rows)
+    }
+
+    /// Takes random feasible rows out of `open`. The infeasible ones that it meets go for good.
+    fn draw(&self, open: &mut Vec<usize>, rng: &mut Generator) -> Result<Vec<Candidate>> {
+        let (mut found, mut misses) = (Vec::new(), 0);
+        while found.len() < self.candidates && !open.is_empty() {
+            // Batches grow with the misses, so that a small region costs few calls.
+            let count = (self.candidates - found.len() + misses).min(open.len());
+            let rows: Vec<usize> = (0..count)
+                .map(|_| open.swap_remove(rng.random_range(0..open.len())))
+                .collect();
+            let states = rows.iter().flat_map(|&row| self.within_one_turn(row));
+            let weights = self.slice.weights_in_units(states.collect())?;
+            for (row, weight) in rows.into_iter().zip(weights) {
+                if weight == 0.0 {
+                    misses += 1;
+                } else if found.len() < self.candidates {
+                    found.push(Candidate { row, weight });
+                } else {
+                    open.push(row);
+                }
+            }
+        }
+        Ok(found)
+    }
+
+    /// A state as a reference expects it, with every periodic value within its bounds.
+    fn within_one_turn(&self, row: usize) -> impl Iterator<Item = f64> {
+        let values = self.wanted.space().axes().iter();
+        values.zip(self.archive.state(row)).map(|(axis, &value)| {
+            if (axis.low()..=axis.high()).contains(&value) {
+                value
+            } else {
+                axis.to_units(axis.to_mapped(value))
+            }
+        })
+    }
+
+    /// The index of the first candidate with the highest `c* - ĉ`.
+    fn rarest(&self, candidates: &[Candidate], estimator: &mut dyn Estimator) -> Result<usize> {
+        if candidates.len() == 1 {
+            return Ok(0);
+        }
+        // An even c* decides nothing, and the region of a frontier may have no volume to divide by.
+        let per_weight = if self.wanted.is_uniform() {
+            0.0
+        } else {
+            1.0 / self.wanted.mass()?
+        };
+        let (mut best, mut highest) = (0, f64::NEG_INFINITY);
+        for (index, Candidate { row, weight }) in candidates.iter().enumerate() {
+            let wanted = weight * per_weight;
+            let limit = wanted - highest;
+            if limit <= 0.0 {
+                continue;
+            }
+            let point = self.wanted.space().to_mapped(self.archive.state(*row))?;
+            let mut density = [0.0];
+            estimator.density_up_to(&point, &[limit], &mut density)?;
+            if density[0].is_nan() {
+                return Err(Error::no_density());
+            }
+            if density[0] < limit {
+                (best, highest) = (index, wanted - density[0]);
+            }
+        }
+        Ok(best)
+    }
+}
