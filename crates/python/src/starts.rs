@@ -112,6 +112,19 @@ impl Starts {
             .or_raise()
     }
 
+    fn observe_end(&mut self, state: Flat) -> PyResult<()> {
+        self.inner().observe_end(&state.0).or_raise()
+    }
+
+    fn keeps(&mut self, state: Flat) -> PyResult<bool> {
+        self.inner().space().check_one(&state.0).or_raise()?;
+        Ok(self.inner().keeps(&state.0))
+    }
+
+    fn kept<'py>(&mut self, py: Python<'py>) -> PyResult<Rows<'py>> {
+        rows(py, self.inner().kept(), self.inner().space().dims())
+    }
+
     fn reached(&mut self, start: Flat, state: Flat) -> PyResult<()> {
         self.inner().reached(&start.0, &state.0).or_raise()
     }

@@ -161,3 +161,30 @@ def test_a_cycle_through_a_function_is_collected() -> None:
     owner = weakref.ref(Owner())
     gc.collect()
     assert owner() is None
+
+
+def test_a_frontier_restarts_from_the_rarest_state_that_did_not_end_an_episode():
+    frontier = d.Frontier(d.Exact(bandwidth=0.05), candidates=50, cells=40)
+    starts = d.Starts({"x": (0, 10), "y": (0, 1)}, frontier, seed=1)
+    with pytest.raises(ValueError, match="it has none yet"):
+        starts.suggest()
+    rare = np.array([np.pi, 1 / 3])
+    starts.observe_many([[0.1, 0.1], [0.4, 0.1], [0.1, 0.1], rare])
+    starts.observe_end([9.0, 0.9])
+    assert starts.keeps(rare) and not starts.keeps([9.0, 0.9])
+    assert starts.kept().tolist() == [[0.1, 0.1], [0.4, 0.1], rare.tolist()]
+    for copy in (starts, pickle.loads(pickle.dumps(starts))):
+        assert copy.suggest().tobytes() == rare.tobytes()
+    with pytest.raises(ValueError, match="cannot be held"):
+        starts.suggest(hold={"x": 5.0})
+    with pytest.raises(ValueError, match="expected 2 values"):
+        starts.keeps([1.0])
+
+
+def test_best_of_keeps_off_the_rim_where_a_swarm_ends_up():
+    def share_on_the_rim(optimizer):
+        starts = d.Starts(SQUARE, d.Dessca(optimizer=optimizer), seed=1)
+        starts.observe_many(np.random.default_rng(0).uniform(-1, 1, (5000, 2)))
+        return np.mean([np.abs(starts.suggest()).max() > 0.98 for _ in range(100)])
+
+    assert share_on_the_rim(d.BestOf()) < 0.4 < 0.8 < share_on_the_rim(d.Pso())

@@ -5,7 +5,7 @@ checked when a `Starts` is made of them.
 """
 
 from collections import abc
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass
 from typing import Any, Literal
 
 from numpy.typing import ArrayLike
@@ -111,6 +111,14 @@ class CmaEs(Optimizer):
     tolerance: float | None = None
 
 
+@dataclass(frozen=True)
+class BestOf(Optimizer):
+    """The best of a few random feasible points, 8 by default: cheap, and seldom on the rim."""
+
+    _name = "best-of"
+    budget: int | None = None
+
+
 class Initializer(Config):
     """Suggests starts."""
 
@@ -128,6 +136,35 @@ class Dessca(Initializer):
             "name": self._name,
             "estimator": Estimator._write(self.estimator, functions),
             "optimizer": Optimizer._write(self.optimizer, functions),
+        }
+
+
+@dataclass(frozen=True)
+class Frontier(Initializer):
+    """Restarts from rarely visited states that it has observed, so it needs no region.
+
+    Attributes:
+        estimator: Tells which states are rare. It remembers 100,000 visits unless it is given a
+            memory.
+        candidates: A start is the rarest of so many kept states, drawn at random; 8 by default.
+        cells: It keeps the first visit in each cell of a grid with so many cells to an axis.
+        capacity: The most states that it keeps, 10,000 by default. Past that, the cells grow.
+    """
+
+    _name = "frontier"
+    estimator: Estimator = KdTree()
+    _: KW_ONLY
+    candidates: int | None = None
+    cells: int | None = None
+    capacity: int | None = None
+
+    def _written(self, functions: Functions) -> dict[str, Any]:
+        return {
+            "name": self._name,
+            "estimator": Estimator._write(self.estimator, functions),
+            "candidates": plain(self.candidates),
+            "cells": plain(self.cells),
+            "capacity": plain(self.capacity),
         }
 
 

@@ -15,6 +15,13 @@ from ._space import Hold, Space, SpaceLike
 from ._writing import Function, Functions, Vectorised
 
 
+def _one(state: ArrayLike) -> Array:
+    values = floats(state, "state")
+    if values.ndim > 1:
+        raise ValueError(f"`state` has the shape {values.shape}; give rows to `observe_many`")
+    return values
+
+
 class Starts:
     """Suggests starts, and learns from the states that are visited.
 
@@ -75,11 +82,29 @@ class Starts:
 
     def observe(self, state: ArrayLike) -> None:
         """Records one visit. It may lie outside the box, like the step that ends an episode."""
-        state = floats(state, "state")
-        if state.ndim > 1:
-            raise ValueError(f"`state` has the shape {state.shape}; give rows to `observe_many`")
         with self._lock:
-            self._native.observe(state)
+            self._native.observe(_one(state))
+
+    def observe_end(self, state: ArrayLike) -> None:
+        """Records a visit that terminated its episode. A `Frontier` will not start there.
+
+        A cut at a time limit is an ordinary visit.
+        """
+        with self._lock:
+            self._native.observe_end(_one(state))
+
+    def keeps(self, state: ArrayLike) -> bool:
+        """Whether a `Frontier` keeps this very state, to the bit, as a possible start.
+
+        Ask right after observing it, and store the simulator's snapshot if it does.
+        """
+        with self._lock:
+            return self._native.keeps(_one(state))
+
+    def kept(self) -> Array:
+        """Every state that it `keeps`, as rows. The snapshot of any other can be dropped."""
+        with self._lock:
+            return self._native.kept()
 
     def observe_many(self, states: Any) -> None:
         """Records visits, as rows or named columns. If one is refused, none is recorded."""
