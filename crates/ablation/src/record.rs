@@ -1,5 +1,7 @@
 //! What a sweep knows of its runs: the plain data that the runner stores and the report reads.
 
+use std::ops::Range;
+
 use dessca::Space;
 use serde::{Deserialize, Serialize};
 
@@ -26,25 +28,40 @@ pub(crate) struct Comparison {
     pub space: Space,
     /// False where the budget is too short for scores to mean anything: report only coverage and cost.
     pub scored: bool,
+    /// What arms are judged by, if they are scored.
+    pub measure: Measure,
     /// An index into `arms`, if one of them is the baseline.
     pub baseline: Option<usize>,
     pub arms: Vec<Arm>,
 }
 
+/// Which figure of a run stands for it.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub(crate) enum Measure {
+    /// [`Run::score`].
+    #[default]
+    Score,
+    /// [`Run::area`].
+    Area,
+}
+
 /// One way to train, repeated over seeds.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Arm {
+    /// Names its settings. An arm that stands in two comparisons has the same id in both.
+    pub id: String,
     /// Unique in its comparison: `uniform`, `exact + pso`, `exact + pso, bandwidth = 0.2`.
     pub label: String,
     /// The initializer's plugin name.
     pub initializer: String,
-    /// The estimator's plugin name, if the initializer is `dessca`.
+    /// The estimator's plugin name, if the initializer is `dessca` or `frontier`.
     pub estimator: Option<String>,
     /// The optimizer's plugin name, if the initializer is `dessca`.
     pub optimizer: Option<String>,
     pub backend: String,
-    /// How many runs the plan asks for. Those in neither list below are still to do.
-    pub planned: usize,
+    /// The seeds that the plan asks for. Those in neither list below are still to do.
+    pub planned: Range<u64>,
     /// Finished runs, by rising seed. Arms with the same seed began with the same networks.
     pub runs: Vec<Run>,
     /// Failed runs, by rising seed.
@@ -65,8 +82,24 @@ pub(crate) struct Run {
     pub train_seconds: f64,
     /// Time spent in the initializer.
     pub start_seconds: f64,
+    /// The episodes begun, each of which took a reset. Runs of format 1 did not record them.
+    pub episodes: Option<u64>,
     /// Empty for a run that is known only from `runs.csv`.
     pub trace: Trace,
+}
+
+impl Run {
+    /// The area under the learning curve, over the number of steps: each checkpoint's score counts
+    /// for the steps since the one before. `None` without checkpoints.
+    pub(crate) fn area(&self) -> Option<f64> {
+        let steps = self.curve.last()?.step as f64;
+        let mut before = 0;
+        let strips = self.curve.iter().map(|&Checkpoint { step, score }| {
+            let width = step.saturating_sub(std::mem::replace(&mut before, step));
+            score * (width as f64 / steps)
+        });
+        Some(strips.sum())
+    }
 }
 
 /// A validation during training.

@@ -1,5 +1,5 @@
-//! The ways in which one written value becomes several: `vary`, inheritance, and the pairs of
-//! `dessca`.
+//! The ways in which one written value becomes several: `vary`, inheritance, and the estimators and
+//! optimizers that are crossed into an initializer.
 
 use super::item::{Item, Value};
 use crate::error::Result;
@@ -49,8 +49,8 @@ impl Item {
         Ok(all)
     }
 
-    /// One copy of an initializer for each estimator and optimizer, which go to every `dessca`
-    /// within it that names none of its own.
+    /// One copy of an initializer for each estimator and optimizer, which go to every
+    /// initializer within it that takes one and names none of its own.
     pub(super) fn with_pairs(&self, estimators: &[Self], optimizers: &[Self]) -> Result<Vec<Self>> {
         let mut initializers = vec![self.spelt_out_within()];
         for (key, choices) in [("estimator", estimators), ("optimizer", optimizers)] {
@@ -63,11 +63,10 @@ impl Item {
         Ok(initializers)
     }
 
-    /// Gives `choice` to each `dessca` within an initializer that lacks `key`, and says whether any
-    /// did.
+    /// Gives `choice` to each initializer within this one that takes `key` and lacks it, and says
+    /// whether any did.
     fn fill(&mut self, key: &str, choice: Option<&Self>) -> bool {
-        let is_dessca = self.get("name").and_then(Self::name) == Some("dessca");
-        let mut lacking = is_dessca && self.get(key).is_none();
+        let mut lacking = self.plugin_keys().contains(&key) && self.get(key).is_none();
         if let Some(choice) = choice.filter(|_| lacking) {
             self.set(key, choice.clone());
         }

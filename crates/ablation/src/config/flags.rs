@@ -9,7 +9,7 @@ pub(crate) struct Flags {
     /// Train on these plants only
     #[arg(long, value_name = "LIST", value_delimiter = ',')]
     pub env: Vec<String>,
-    /// Give `dessca` these estimators only
+    /// Give `dessca` and `frontier` these estimators only
     #[arg(long, value_name = "LIST", value_delimiter = ',')]
     pub estimator: Vec<String>,
     /// Give `dessca` these optimizers only
@@ -18,6 +18,9 @@ pub(crate) struct Flags {
     /// Agents to train for each arm
     #[arg(long, value_name = "N")]
     seeds: Option<u32>,
+    /// The seed of each arm's first agent, as for confirming a finding on new seeds
+    #[arg(long, value_name = "N")]
+    first_seed: Option<u32>,
     /// Training steps for each agent
     #[arg(long, value_name = "N")]
     steps: Option<u32>,
@@ -71,12 +74,14 @@ impl Flags {
         }
         let values = [
             ("seeds", self.seeds.map(toml::Value::from)),
+            ("first_seed", self.first_seed.map(toml::Value::from)),
             ("steps", self.steps.map(toml::Value::from)),
             ("backend", self.backend.clone().map(toml::Value::from)),
         ];
         for (key, value) in values {
             if let Some(value) = value {
-                block.set(key, Item::new(&format!("--{key}"), value));
+                let flag = format!("--{}", key.replace('_', "-"));
+                block.set(key, Item::new(&flag, value));
             }
         }
         Ok(true)

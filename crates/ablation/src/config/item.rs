@@ -197,10 +197,19 @@ impl Item {
         }
     }
 
+    /// The keys under which this initializer takes an estimator or an optimizer.
+    pub(super) fn plugin_keys(&self) -> &'static [&'static str] {
+        match self.get("name").and_then(Self::name) {
+            Some("dessca") => &["estimator", "optimizer"],
+            Some("frontier") => &["estimator"],
+            _ => &[],
+        }
+    }
+
     /// An initializer and the plugins within it as tables.
     pub(crate) fn spelt_out_within(&self) -> Self {
         let mut initializer = self.spelt_out();
-        let is_dessca = initializer.name() == Some("dessca");
+        let plugin_keys = initializer.plugin_keys();
         match &mut initializer.value {
             Value::Scalar(_) => {}
             Value::List(items) => items
@@ -209,8 +218,7 @@ impl Item {
                 .for_each(|item| *item = item.spelt_out_within()),
             Value::Table(entries) => {
                 for (key, item) in entries {
-                    let is_plugin = key == "of"
-                        || (is_dessca && ["estimator", "optimizer"].contains(&key.as_str()));
+                    let is_plugin = key == "of" || plugin_keys.contains(&key.as_str());
                     if is_plugin || !matches!(item.value, Value::Scalar(_)) {
                         *item = item.spelt_out_within();
                     }

@@ -16,10 +16,11 @@ pub(crate) use item::Item;
 
 /// The configs that are built in. The crate's `configs` is a link to the workspace's, which
 /// `cargo package` follows.
-const SHIPPED: [(&str, &str); 7] = [
+const SHIPPED: [(&str, &str); 8] = [
     ("default", include_str!("../../configs/default.toml")),
     ("smoke", include_str!("../../configs/smoke.toml")),
     ("full", include_str!("../../configs/full.toml")),
+    ("starts", include_str!("../../configs/starts.toml")),
     ("paper", include_str!("../../configs/paper.toml")),
     ("fair", include_str!("../../configs/fair.toml")),
     (
@@ -34,13 +35,15 @@ const DEFAULTS: &str = r#"
 envs = ["mountain-car"]
 initializers = ["uniform", "dessca"]
 seeds = 5
+first_seed = 0
 checkpoints = 10
 backend = "ndarray"
 scored = true
+measure = "score"
 agent = {}
 "#;
 
-const BLOCK_KEYS: [&str; 13] = [
+const BLOCK_KEYS: [&str; 15] = [
     "envs",
     "initializers",
     "estimators",
@@ -48,7 +51,9 @@ const BLOCK_KEYS: [&str; 13] = [
     "baseline",
     "comparison",
     "scored",
+    "measure",
     "seeds",
+    "first_seed",
     "steps",
     "checkpoints",
     "backend",
@@ -94,7 +99,9 @@ pub(crate) struct Block {
     pub baseline: Option<Item>,
     pub comparison: Option<String>,
     pub scored: bool,
+    pub measure: Item,
     pub seeds: u64,
+    pub first_seed: Item,
     pub steps: Option<Item>,
     pub checkpoints: Item,
     pub backend: Item,
@@ -191,7 +198,9 @@ impl Block {
             baseline: block.get("baseline").cloned(),
             comparison: optional(block.get("comparison"))?,
             scored: required("scored")?.read("value")?,
+            measure: required("measure")?.clone(),
             seeds: count(required("seeds")?, 1..=MAX_RUNS)?,
+            first_seed: required("first_seed")?.clone(),
             steps: block.get("steps").cloned(),
             checkpoints: required("checkpoints")?.clone(),
             backend: required("backend")?.clone(),

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use super::stored::{self, Found};
-use super::{Contents, Folder, Rows, TRACE_ENDING};
+use super::{Contents, Folder, Row, Rows, TRACE_ENDING};
 use crate::error::Result;
 use crate::plan::{Plan, PlannedArm};
 use crate::record::{Arm, Comparison, Sweep, Trace};
@@ -17,10 +17,10 @@ impl Folder {
         warnings.extend(cautions(plan, &contents.rows));
         let mut comparisons = Vec::new();
         for planned in &plan.comparisons {
-            let arms = planned
-                .arms
-                .iter()
-                .map(|arm| self.arm(arm, planned.space.dims(), &contents.rows, &mut warnings));
+            let arms = planned.arms.iter().map(|arm| {
+                let rows = rows_shown(plan, arm, &contents.rows);
+                self.arm(arm, planned.space.dims(), rows, &mut warnings)
+            });
             comparisons.push(Comparison {
                 title: planned.title.clone(),
                 steps: planned
@@ -29,6 +29,7 @@ impl Folder {
                     .fold(0, |steps, arm| steps.max(arm.settings.steps)),
                 space: planned.space.clone(),
                 scored: planned.scored,
+                measure: planned.measure,
                 baseline: planned
                     .arms
                     .iter()
@@ -53,27 +54,26 @@ impl Folder {
         })
     }
 
-    fn arm(
+    fn arm<'a>(
         &self,
         planned: &PlannedArm,
         dims: usize,
-        rows: &Rows,
+        rows: impl Iterator<Item = &'a Row>,
         warnings: &mut Vec<String>,
     ) -> Result<Arm> {
         let PlannedArm { id, settings, .. } = planned;
         let mut arm = Arm {
+            id: id.clone(),
             label: planned.label.clone(),
             initializer: settings.initializer_name().to_owned(),
             estimator: settings.part_name("estimator"),
             optimizer: settings.part_name("optimizer"),
             backend: settings.backend.clone(),
-            planned: planned.seeds as usize,
+            planned: planned.planned_seeds(),
             ..Arm::default()
         };
         let mut traced = 0;
-        for (_, row) in rows.range((id.clone(), 0)..=(id.clone(), u64::MAX)) {
-            // Lowering the number of seeds hides no run.
-            arm.planned += usize::from(row.seed >= planned.seeds);
+        for row in rows {
             match row.outcome() {
                 Ok(run) => arm.runs.push(run),
                 Err(failure) => arm.failures.push(failure),
@@ -102,16 +102,21 @@ impl Folder {
     }
 }
 
+fn rows_shown<'a>(plan: &Plan, arm: &PlannedArm, rows: &'a Rows) -> impl Iterator<Item = &'a Row> {
+    let seeds = plan.seeds_shown(arm);
+    let key = |seed| (arm.id.clone(), seed);
+    let shown = rows.range(key(seeds.start)..key(seeds.end));
+    shown.map(|(_, row)| row)
+}
+
 /// What makes the stored runs less than one even study.
 fn cautions(plan: &Plan, rows: &Rows) -> Vec<String> {
-    let ids = plan.ids();
+    let shown = plan.arms().flat_map(|(_, arm)| rows_shown(plan, arm, rows));
+    let shown: BTreeSet<_> = shown.map(|row| (&row.id, row.seed)).collect();
+    let strangers = rows.len() - shown.len();
     let mut cautions = Vec::new();
-    let strangers = rows
-        .values()
-        .filter(|row| !ids.contains(row.id.as_str()))
-        .count();
     if strangers > 0 {
-        cautions.push(format!("runs.csv keeps runs of arms outside this plan, which the report leaves out: {strangers}"));
+        cautions.push(format!("runs.csv keeps runs of arms or seeds outside this plan, which the report leaves out: {strangers}"));
     }
     let versions: BTreeSet<_> = rows.values().map(|row| row.version.as_str()).collect();
     let paths: BTreeSet<_> = rows.values().map(|row| row.vector_path.as_str()).collect();

@@ -15,9 +15,9 @@ use serde::{Deserialize, Serialize};
 
 use crate::error::{Error, Result};
 use crate::plan::{Plan, Settings, Task};
-use crate::record::Run;
+use crate::record::{Measure, Run};
 pub(crate) use row::{Row, Rows};
-use stored::Found;
+use stored::{FORMAT, Found};
 
 const PLAN: &str = "sweep.json";
 const TABLE: &str = "runs.csv";
@@ -107,7 +107,11 @@ impl Folder {
     }
 
     pub(crate) fn write_plan(&self, _: &Lock, plan: &Plan) -> Result<()> {
-        stored::write_json(&self.path.join(PLAN), plan)
+        let mut measures = plan.comparisons.iter().map(|comparison| comparison.measure);
+        let fits_format_1 = measures.all(|measure| measure == Measure::Score)
+            && plan.arms().all(|(_, arm)| arm.first_seed == 0);
+        let format = if fits_format_1 { 1 } else { FORMAT };
+        stored::write_json(&self.path.join(PLAN), format, plan)
     }
 
     /// The rows of `runs.csv`, and over them the runs' own files.
@@ -172,22 +176,27 @@ impl Folder {
             )?;
             contents.table_is_damaged = false;
         }
-        let mut arms = HashMap::new();
+        let mut places: HashMap<_, Vec<_>> = HashMap::new();
         for (position, (comparison, arm)) in plan.arms().enumerate() {
-            arms.entry(&arm.id)
-                .or_insert((position, comparison, &arm.label));
+            let place = (position, comparison, arm);
+            places.entry(&arm.id).or_default().push(place);
         }
+        // A run goes under the first comparison that plans it, or else the first that has its arm.
+        let place = |row: &Row| {
+            let places = places.get(&row.id)?;
+            let mut planning = places.iter();
+            let planning = planning.find(|place| place.2.planned_seeds().contains(&row.seed));
+            planning.or(places.first())
+        };
         let mut rows: Vec<_> = contents.rows.values().collect();
-        rows.sort_by_cached_key(|row| arms.get(&row.id).map_or(usize::MAX, |arm| arm.0));
-        row::write_csv(
-            &table,
-            rows.into_iter().cloned().map(|mut row| {
-                if let Some(&(_, comparison, label)) = arms.get(&row.id) {
-                    (row.comparison, row.arm) = (comparison.to_owned(), label.clone());
-                }
-                row
-            }),
-        )
+        rows.sort_by_cached_key(|row| place(row).map_or(usize::MAX, |place| place.0));
+        let named = rows.into_iter().cloned().map(|mut row| {
+            if let Some(&(_, comparison, arm)) = place(&row) {
+                (row.comparison, row.arm) = (comparison.to_owned(), arm.label.clone());
+            }
+            row
+        });
+        row::write_csv(&table, named.collect())
     }
 
     /// Stores a run with its weights, or the reason that it failed. The result file goes last.
@@ -200,7 +209,7 @@ impl Folder {
         let path = |ending| self.run_path(&task.arm.id, task.seed, ending);
         if let Ok((run, weights)) = outcome {
             stored::write(&path(".weights"), weights)?;
-            stored::write_json(&path(TRACE_ENDING), &run.trace)?;
+            stored::write_json(&path(TRACE_ENDING), 1, &run.trace)?;
         }
         let run = Row::new(
             task,
@@ -210,7 +219,7 @@ impl Folder {
             run,
             settings: task.arm.settings.clone(),
         };
-        stored::write_json(&path(RESULT_ENDING), &file)?;
+        stored::write_json(&path(RESULT_ENDING), FORMAT, &file)?;
         Ok(file.run)
     }
 

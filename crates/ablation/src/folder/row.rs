@@ -12,9 +12,15 @@ use crate::record::{Checkpoint, Failure, Run};
 /// By arm id and seed.
 pub(crate) type Rows = BTreeMap<(String, u64), Row>;
 
-/// The fields of [`Row`], in order.
-const HEADER: &str = "env,initializer,estimator,optimizer,seed,steps,score,train_seconds,start_seconds,\
-                      coverage,backend,comparison,arm,failure,curve,id,version,vector_path,format";
+/// The fields of [`Row`] in order, but for the last two.
+const COLUMNS: &str = "env,initializer,estimator,optimizer,seed,steps,score,train_seconds,start_seconds,\
+                       coverage,backend,comparison,arm,failure,curve,id,version,vector_path";
+
+/// The first line of a table of some format.
+fn header(format: u32) -> String {
+    let episodes = if format > 1 { "episodes," } else { "" };
+    format!("{COLUMNS},{episodes}format")
+}
 
 /// What a spreadsheet takes for the start of a formula, and the mark that makes it text again.
 const FORMULA_STARTS: [char; 7] = ['=', '+', '-', '@', '\t', '\r', TEXT_MARK];
@@ -41,6 +47,9 @@ pub(crate) struct Row {
     pub id: String,
     pub version: String,
     pub vector_path: String,
+    /// The outer `None` is a table or a file of format 1, which has no such column.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    episodes: Option<Option<u64>>,
     /// Last, so that a row cut short anywhere does not read as whole.
     format: u32,
 }
@@ -74,6 +83,7 @@ impl Row {
             id: task.arm.id.clone(),
             version: env!("CARGO_PKG_VERSION").to_owned(),
             vector_path: dessca::vector_path().to_string(),
+            episodes: Some(run.and_then(|run| run.episodes)),
             format: FORMAT,
         }
     }
@@ -110,6 +120,7 @@ impl Row {
             coverage: finite(self.coverage)?,
             train_seconds: finite(self.train_seconds)?,
             start_seconds: finite(self.start_seconds)?,
+            episodes: self.episodes.flatten(),
             trace: Default::default(),
         })
     }
@@ -128,11 +139,14 @@ impl Row {
     }
 }
 
-pub(super) fn write_csv(path: &Path, rows: impl Iterator<Item = Row>) -> Result<()> {
+/// Writes the table in the format of its newest row.
+pub(super) fn write_csv(path: &Path, rows: Vec<Row>) -> Result<()> {
+    let format = rows.iter().map(|row| row.format).max().unwrap_or(FORMAT);
     let mut writer = csv::WriterBuilder::new()
         .has_headers(false)
-        .from_writer(format!("{HEADER}\n").into_bytes());
+        .from_writer(format!("{}\n", header(format)).into_bytes());
     for mut row in rows {
+        row.episodes = (format > 1).then_some(row.episodes.flatten());
         row.texts()
             .filter(|text| text.starts_with(FORMULA_STARTS))
             .for_each(|text| text.insert(0, TEXT_MARK));
@@ -152,7 +166,8 @@ pub(super) fn write_csv(path: &Path, rows: impl Iterator<Item = Row>) -> Result<
 pub(super) fn read_csv(path: &Path) -> Result<(Vec<Row>, Vec<u64>)> {
     let bytes = stored::read(path)?.unwrap_or_default();
     let (mut rows, mut damaged) = (Vec::new(), Vec::new());
-    if HEADER.as_bytes().starts_with(&bytes) {
+    let known = [1, FORMAT].map(header);
+    if known.iter().any(|line| line.as_bytes().starts_with(&bytes)) {
         return Ok((rows, damaged));
     }
     let unreadable = |error| Error::file("read", path, error);
@@ -160,10 +175,11 @@ pub(super) fn read_csv(path: &Path) -> Result<(Vec<Row>, Vec<u64>)> {
         .flexible(true)
         .from_reader(bytes.as_slice());
     let header = reader.byte_headers().map_err(unreadable)?.clone();
-    if !header.iter().eq(HEADER.split(',').map(str::as_bytes)) {
-        let path = path.display();
+    let is_header = |line: &String| header.iter().eq(line.split(',').map(str::as_bytes));
+    if !known.iter().any(is_header) {
+        let (path, [.., newest]) = (path.display(), known);
         return Err(Error::Input(format!(
-            "{path} does not begin with the line {HEADER}. If a spreadsheet changed it, move it away, \
+            "{path} does not begin with the line {newest}. If a spreadsheet changed it, move it away, \
              and it is made again from the files in runs/; otherwise use another folder"
         )));
     }

@@ -6,8 +6,10 @@ use serde::{Deserialize, Serialize, de::DeserializeOwned};
 
 use crate::error::{Error, Result};
 
-/// The version of every file in a sweep folder.
-pub(super) const FORMAT: u32 = 1;
+/// The newest version of the files in a sweep folder. Format 2 adds a run's `episodes`, and a plan's
+/// `measure` and `first_seed`. A file with none of these is written in format 1, so that old folders
+/// stay as they are.
+pub(crate) const FORMAT: u32 = 2;
 
 /// What came of reading a file.
 pub(crate) enum Found<T> {
@@ -32,12 +34,9 @@ pub(crate) fn write(path: &Path, bytes: &[u8]) -> Result<()> {
     dessca::write_atomically(path, bytes).map_err(|error| Error::file("write", path, error))
 }
 
-pub(crate) fn write_json(path: &Path, content: &impl Serialize) -> Result<()> {
-    let mut json = serde_json::to_vec(&Versioned {
-        format: FORMAT,
-        content,
-    })
-    .map_err(|error| Error::file("write", path, error))?;
+pub(crate) fn write_json(path: &Path, format: u32, content: &impl Serialize) -> Result<()> {
+    let mut json = serde_json::to_vec(&Versioned { format, content })
+        .map_err(|error| Error::file("write", path, error))?;
     json.push(b'\n');
     write(path, &json)
 }

@@ -9,8 +9,40 @@ impl Plan {
     /// Says why the stored runs cannot share a report with this plan, if they cannot.
     ///
     /// A plan may add arms, or leave some out. It may not give a stored arm's name to other
-    /// settings, nor join a comparison with which it has no arm in common.
+    /// settings, join a comparison with which it has no arm in common, or move an arm to other seeds.
     pub(crate) fn conflict(&self, stored: &Plan, rows: &Rows) -> Option<String> {
+        self.other_settings(stored, rows)
+            .or_else(|| self.other_seeds(stored, rows))
+    }
+
+    /// Runs that confirm a finding must not be pooled with those that it came from.
+    fn other_seeds(&self, stored: &Plan, rows: &Rows) -> Option<String> {
+        let planned = self.ids();
+        let firsts: HashSet<_> = self
+            .arms()
+            .map(|(_, arm)| (&arm.id, arm.first_seed))
+            .collect();
+        let titles: HashSet<_> = self.comparisons.iter().map(|new| &*new.title).collect();
+        let is_trained = |arm: &PlannedArm| {
+            let seeds = arm.planned_seeds();
+            let key = |seed| (arm.id.clone(), seed);
+            rows.range(key(seeds.start)..key(seeds.end))
+                .next()
+                .is_some()
+        };
+        let (title, old) = stored.arms().find(|(title, old)| {
+            titles.contains(title)
+                && planned.contains(old.id.as_str())
+                && !firsts.contains(&(&old.id, old.first_seed))
+                && is_trained(old)
+        })?;
+        Some(format!(
+            "runs of {:?} on {title} with first_seed = {}",
+            old.label, old.first_seed
+        ))
+    }
+
+    fn other_settings(&self, stored: &Plan, rows: &Rows) -> Option<String> {
         let planned = self.ids();
         let known: HashSet<_> = stored
             .ids()

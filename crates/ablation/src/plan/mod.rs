@@ -6,12 +6,14 @@ mod resolve;
 mod settings;
 
 use std::collections::{HashMap, HashSet};
+use std::ops::Range;
 
 use dessca::Space;
 use serde::{Deserialize, Serialize};
 
 use crate::config::{Block, Config, Flags, MAX_RUNS, wording};
 use crate::error::{Error, Result};
+use crate::record::Measure;
 use resolve::Resolved;
 pub(crate) use settings::Settings;
 
@@ -27,6 +29,8 @@ pub(crate) struct PlannedComparison {
     pub title: String,
     pub space: Space,
     pub scored: bool,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub measure: Measure,
     /// The id of an arm.
     pub baseline: Option<String>,
     pub arms: Vec<PlannedArm>,
@@ -37,9 +41,21 @@ pub(crate) struct PlannedComparison {
 pub(crate) struct PlannedArm {
     pub id: String,
     pub label: String,
-    /// It is trained with each seed from 0 up to this.
+    /// It is trained with so many seeds, from `first_seed` on.
     pub seeds: u64,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub first_seed: u64,
     pub settings: Settings,
+}
+
+impl PlannedArm {
+    pub(crate) fn planned_seeds(&self) -> Range<u64> {
+        self.first_seed..self.first_seed.saturating_add(self.seeds)
+    }
+}
+
+fn is_default<T: Default + PartialEq>(value: &T) -> bool {
+    *value == T::default()
 }
 
 /// One agent to train.
@@ -124,20 +140,31 @@ impl Plan {
         self.arms().map(|(_, arm)| arm.id.as_str()).collect()
     }
 
+    /// The seeds whose runs count for `arm`. Lowering the number of seeds hides no run, so they go
+    /// on past its own, up to where another comparison begins the same arm on new seeds.
+    pub(crate) fn seeds_shown(&self, arm: &PlannedArm) -> Range<u64> {
+        let twins = self.arms().filter(|(_, other)| other.id == arm.id);
+        let later = twins
+            .map(|(_, other)| other.first_seed)
+            .filter(|&first| first > arm.first_seed);
+        arm.first_seed..later.min().unwrap_or(u64::MAX).max(arm.planned_seeds().end)
+    }
+
     /// Every run, seed by seed, so that a sweep cut short has about as many runs of each arm.
     pub(crate) fn tasks(&self) -> Vec<Task<'_>> {
-        let mut listed = HashMap::new();
+        let mut listed = HashSet::new();
         let mut tasks = Vec::new();
         for (comparison, arm) in self.arms() {
-            let first = listed.entry(&arm.id).or_insert(0);
-            tasks.extend((*first..arm.seeds).map(|seed| Task {
+            let seeds = arm
+                .planned_seeds()
+                .filter(|&seed| listed.insert((&arm.id, seed)));
+            tasks.extend(seeds.map(|seed| Task {
                 comparison,
                 arm,
                 seed,
             }));
-            *first = arm.seeds.max(*first);
         }
-        tasks.sort_by_key(|task| task.seed);
+        tasks.sort_by_key(|task| task.seed - task.arm.first_seed);
         tasks
     }
 }
@@ -145,6 +172,12 @@ impl Plan {
 impl PlannedComparison {
     fn new(title: String, members: Vec<(&Block, Resolved)>) -> Result<Self> {
         let space = members[0].1.space.clone();
+        let measure = members[0].1.measure;
+        if let Some((block, _)) = members.iter().find(|(_, arm)| arm.measure != measure) {
+            return Err(block.measure.refuse(format!(
+                "the arms of {title:?} must share one measure; give this block a `comparison` of its own"
+            )));
+        }
         let scored = members.iter().all(|(block, _)| block.scored);
         let baseline = members
             .iter()
@@ -155,13 +188,22 @@ impl PlannedComparison {
         for (
             block,
             Resolved {
-                label, settings, ..
+                label,
+                settings,
+                first_seed,
+                ..
             },
         ) in members
         {
             let id = settings.id();
             let position = *positions.entry(id.clone()).or_insert(arms.len());
             match arms.get_mut(position) {
+                Some(twin) if twin.first_seed != first_seed => {
+                    return Err(block.first_seed.refuse(format!(
+                        "{title:?} has this arm from seed {} already; give this block a `comparison` of its own",
+                        twin.first_seed
+                    )));
+                }
                 Some(twin) => twin.seeds = twin.seeds.max(block.seeds),
                 None => {
                     let label = label.unwrap_or_else(|| naming::stem(&settings));
@@ -169,6 +211,7 @@ impl PlannedComparison {
                         id,
                         label,
                         seeds: block.seeds,
+                        first_seed,
                         settings,
                     });
                 }
@@ -201,6 +244,7 @@ impl PlannedComparison {
             title,
             space,
             scored,
+            measure,
             baseline,
             arms,
         })

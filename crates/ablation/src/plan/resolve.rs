@@ -10,8 +10,10 @@ use serde_json::Value;
 use super::Settings;
 use crate::config::{Block, Item, count};
 use crate::error::{Error, Result};
+use crate::record::Measure;
 
 const MAX_STEPS: u64 = u32::MAX as u64;
+const MAX_FIRST_SEED: u64 = u32::MAX as u64;
 const MAX_CHECKPOINTS: u64 = 1000;
 
 #[derive(Debug)]
@@ -20,6 +22,8 @@ pub(super) struct Resolved {
     pub label: Option<String>,
     pub settings: Settings,
     pub space: Space,
+    pub measure: Measure,
+    pub first_seed: u64,
 }
 
 pub(super) fn arms(block: &Block) -> Result<Vec<Resolved>> {
@@ -30,6 +34,12 @@ pub(super) fn arms(block: &Block) -> Result<Vec<Resolved>> {
         .transpose()?;
     let checkpoints = count(&block.checkpoints, 0..=MAX_CHECKPOINTS)?;
     let backend: Backend = block.backend.read("backend")?;
+    let first_seed = count(&block.first_seed, 0..=MAX_FIRST_SEED)?;
+    let measure = block.measure.read("measure")?;
+    if measure == Measure::Area && block.scored && checkpoints == 0 {
+        let reason = "the area under the learning curve needs at least one of `checkpoints`";
+        return Err(block.measure.refuse(reason));
+    }
     let mut arms = Vec::new();
     for item in &block.envs {
         let env: Box<dyn EnvironmentConfig> = item.read("environment")?;
@@ -57,6 +67,8 @@ pub(super) fn arms(block: &Block) -> Result<Vec<Resolved>> {
             arms.extend(agents.iter().map(|agent| Resolved {
                 label: label.clone(),
                 space: spec.space().clone(),
+                measure,
+                first_seed,
                 settings: Settings {
                     env: env.clone(),
                     initializer: initializer.clone(),

@@ -3,6 +3,7 @@
 use super::findings::{Finding, Group, Progress};
 use super::format::{duration, fixed, grouped, percent, points};
 use super::words;
+use crate::record::Run;
 use crate::stats::{Estimate, Summary};
 
 pub(super) struct Column {
@@ -93,6 +94,37 @@ pub(super) const IQM: Column = Column {
     heading: "IQM",
     meaning: "Interquartile mean: the mean of the middle half of the scores.",
     cell: |arm, group| score(arm, group, |summary| summary.interquartile_mean),
+};
+
+pub(super) const AREA: Column = Column {
+    heading: "area",
+    meaning: "The area under the learning curve: an agent's mean score over its checkpoints, so learning early counts. The mean of the agents.",
+    cell: |arm, group| {
+        let area = arm.mean(Run::area).filter(|_| group.comparison.scored)?;
+        plain(percent(area, group.decimals))
+    },
+};
+
+pub(super) const FINAL: Column = Column {
+    heading: "final",
+    meaning: "The mean final score. It is shown where arms are judged by area, which then takes the score's place in the other columns.",
+    cell: |arm, group| {
+        let score = arm.mean(|run| Some(run.score));
+        plain(percent(
+            score.filter(|_| group.is_judged_by_area())?,
+            group.decimals,
+        ))
+    },
+};
+
+pub(super) const EPISODES: Column = Column {
+    heading: "episodes",
+    meaning: "The mean number of episodes in a run. Each takes a reset, which is costly on a real plant.",
+    cell: |arm, _| {
+        plain(grouped(
+            arm.mean(|run| Some(run.episodes? as f64))?.round() as u64
+        ))
+    },
 };
 
 pub(super) const COVERAGE: Column = Column {

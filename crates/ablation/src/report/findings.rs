@@ -1,6 +1,8 @@
 //! The statistics of every arm of a sweep, arranged as the report tells them.
 
-use crate::record::{Arm, Comparison, Run, Sweep};
+use std::collections::HashSet;
+
+use crate::record::{Arm, Comparison, Measure, Run, Sweep};
 use crate::stats::{
     Curve, Difference, Sample, Summary, Verdict, judge, probability_of_improvement, runs_needed,
 };
@@ -26,7 +28,7 @@ pub(super) struct Group<'a> {
 pub(super) struct Finding<'a> {
     pub(super) arm: &'a Arm,
     pub(super) is_baseline: bool,
-    /// The runs' scores or, where those mean nothing, their coverage.
+    /// The runs' measure or, where scores mean nothing, their coverage.
     pub(super) sample: Sample,
     pub(super) summary: Option<Summary>,
     pub(super) curve: Curve,
@@ -92,7 +94,7 @@ impl<'a> Study<'a> {
 impl<'a> Group<'a> {
     fn of(comparison: &'a Comparison) -> Self {
         let finding =
-            |(index, arm)| Finding::of(arm, comparison.baseline == Some(index), comparison.scored);
+            |(index, arm)| Finding::of(arm, comparison.baseline == Some(index), comparison);
         let mut arms: Vec<Finding> = comparison.arms.iter().enumerate().map(finding).collect();
         arms.sort_by_key(|arm| !arm.is_baseline);
         let baseline = arms.first().filter(|arm| arm.is_baseline);
@@ -124,20 +126,35 @@ impl<'a> Group<'a> {
 
     /// What [`Finding::sample`] holds.
     pub(super) fn measure(&self) -> &'static str {
-        if self.comparison.scored {
-            "score"
-        } else {
-            "coverage"
+        match self.comparison.measure {
+            _ if !self.comparison.scored => "coverage",
+            Measure::Score => "score",
+            Measure::Area => "area",
         }
+    }
+
+    /// The same, at the head of a chart.
+    pub(super) fn measure_in_full(&self) -> String {
+        if self.is_judged_by_area() {
+            "Area under the learning curve".into()
+        } else {
+            format!("Final {}", self.measure())
+        }
+    }
+
+    pub(super) fn is_judged_by_area(&self) -> bool {
+        self.comparison.scored && self.comparison.measure == Measure::Area
     }
 }
 
 impl<'a> Finding<'a> {
-    fn of(arm: &'a Arm, is_baseline: bool, scored: bool) -> Self {
-        let values = arm
-            .runs
-            .iter()
-            .map(|run| if scored { run.score } else { run.coverage });
+    fn of(arm: &'a Arm, is_baseline: bool, comparison: &Comparison) -> Self {
+        let scored = comparison.scored;
+        let values = arm.runs.iter().map(|run| match comparison.measure {
+            _ if !scored => run.coverage,
+            Measure::Score => run.score,
+            Measure::Area => run.area().unwrap_or(f64::NAN),
+        });
         let sample = values
             .chain(arm.failures.iter().map(|_| f64::NAN))
             .collect();
@@ -164,6 +181,13 @@ impl<'a> Finding<'a> {
         self.arm.runs.iter().map(value).collect::<Sample>().median()
     }
 
+    /// The mean of `value`, if every finished run has one.
+    pub(super) fn mean(&self, value: impl Fn(&Run) -> Option<f64>) -> Option<f64> {
+        let runs = &self.arm.runs;
+        let shares = runs.iter().map(|run| Some(value(run)? / runs.len() as f64));
+        shares.sum::<Option<f64>>().filter(|_| !runs.is_empty())
+    }
+
     pub(super) fn verdict(&self) -> Option<Verdict> {
         self.contrast.as_ref().map(|contrast| contrast.verdict)
     }
@@ -173,8 +197,8 @@ impl<'a> Finding<'a> {
     }
 }
 
-/// How many runs have finished, have failed, and are still to do.
-#[derive(Default)]
+/// How many runs have finished, have failed, and are still to do. A run that stands in two
+/// comparisons counts once.
 pub(super) struct Progress {
     pub(super) finished: usize,
     pub(super) failed: usize,
@@ -183,15 +207,19 @@ pub(super) struct Progress {
 
 impl Progress {
     pub(super) fn of<'a>(findings: impl IntoIterator<Item = &'a Finding<'a>>) -> Self {
-        let mut progress = Self::default();
+        let (mut finished, mut failed) = (HashSet::new(), HashSet::new());
+        let mut planned = HashSet::new();
         for Finding { arm, .. } in findings {
-            progress.finished += arm.runs.len();
-            progress.failed += arm.failures.len();
-            progress.waiting += arm
-                .planned
-                .saturating_sub(arm.runs.len() + arm.failures.len());
+            finished.extend(arm.runs.iter().map(|run| (&arm.id, run.seed)));
+            failed.extend(arm.failures.iter().map(|failure| (&arm.id, failure.seed)));
+            planned.extend(arm.planned.clone().map(|seed| (&arm.id, seed)));
         }
-        progress
+        planned.retain(|run| !finished.contains(run) && !failed.contains(run));
+        Self {
+            finished: finished.len(),
+            failed: failed.len(),
+            waiting: planned.len(),
+        }
     }
 
     pub(super) fn total(&self) -> usize {

@@ -2,15 +2,17 @@
 
 use super::charts::{Chart, Charts, Palette};
 use super::columns::{
-    COVERAGE, Cell, Column, IMPROVEMENT, IQM, IQM_GAIN, IQR, MEAN, MEAN_GAIN, MEDIAN,
-    MEDIAN_CHANGE, P_VALUE, RUNS, STARTS, STEPS, TRAINING, VERDICT,
+    AREA, COVERAGE, Cell, Column, EPISODES, FINAL, IMPROVEMENT, IQM, IQM_GAIN, IQR, MEAN,
+    MEAN_GAIN, MEDIAN, MEDIAN_CHANGE, P_VALUE, RUNS, STARTS, STEPS, TRAINING, VERDICT,
 };
 use super::findings::{Finding, Group, Progress, Study};
 use super::format::{escaped, listed, percent};
 use super::words;
 use crate::stats::{ALPHA, MIN_RUNS, Verdict};
 
-const ARM_COLUMNS: [Column; 8] = [RUNS, MEDIAN, IQR, MEAN, IQM, COVERAGE, TRAINING, STARTS];
+const ARM_COLUMNS: [Column; 11] = [
+    RUNS, MEDIAN, IQR, MEAN, IQM, AREA, FINAL, EPISODES, COVERAGE, TRAINING, STARTS,
+];
 const CONTRAST_COLUMNS: [Column; 7] = [
     VERDICT,
     IQM_GAIN,

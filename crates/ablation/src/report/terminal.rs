@@ -1,7 +1,8 @@
 //! The report for a terminal: a table for each comparison, then the verdict.
 
 use super::columns::{
-    COVERAGE, Cell, Column, IQM, IQM_GAIN, IQR, MEDIAN, RUNS, STARTS, TRAINING, VERDICT,
+    AREA, COVERAGE, Cell, Column, EPISODES, FINAL, IQM, IQM_GAIN, IQR, MEDIAN, RUNS, STARTS,
+    TRAINING, VERDICT,
 };
 use super::findings::{Group, Study};
 use super::format::{counted, percent, printable, shortened};
@@ -9,12 +10,15 @@ use super::words;
 use crate::stats::ALPHA;
 
 /// The columns, and whether each shows its details. The page has them all.
-const COLUMNS: [(Column, bool); 9] = [
+const COLUMNS: [(Column, bool); 12] = [
     (RUNS, false),
     (MEDIAN, false),
     (IQR, false),
     (IQM, false),
     (IQM_GAIN, true),
+    (AREA, false),
+    (FINAL, false),
+    (EPISODES, false),
     (COVERAGE, false),
     (TRAINING, false),
     (STARTS, false),
@@ -43,7 +47,7 @@ pub(super) fn render(studies: &[Study]) -> String {
         }
         if study.groups.iter().any(|group| MEDIAN.is_used(group)) {
             paragraphs.push(wrapped(&format!(
-                "Scores are percent of the best possible return. IQR: interquartile range. IQM: interquartile mean; its gain is over the baseline, with a {}% interval given enough runs.",
+                "Scores are percent of the best possible return. IQR: interquartile range. IQM: interquartile mean; its gain is over the baseline, with a {}% interval given enough runs. Area: the mean score during training.",
                 percent(1.0 - ALPHA, 0),
             )));
         }

@@ -149,12 +149,13 @@ pub(super) fn verdict(group: &Group) -> String {
             .collect();
         let distance = |arm: &Finding| (median(arm) - median(baseline)).abs();
         arms.sort_by(|a, b| distance(b).total_cmp(&distance(a)));
-        (!arms.is_empty()).then(|| sentence(verdict, &arms, baseline, group.decimals))
+        (!arms.is_empty()).then(|| sentence(verdict, &arms, baseline, group))
     });
     sentences.collect::<Vec<_>>().join(" ")
 }
 
-fn sentence(verdict: Verdict, arms: &[&Finding], baseline: &Finding, decimals: usize) -> String {
+fn sentence(verdict: Verdict, arms: &[&Finding], baseline: &Finding, group: &Group) -> String {
+    let (measure, decimals) = (group.measure(), group.decimals);
     let base = name(baseline);
     let subject = match arms {
         [arm] => name(arm),
@@ -193,7 +194,7 @@ fn sentence(verdict: Verdict, arms: &[&Finding], baseline: &Finding, decimals: u
                 )
             });
             format!(
-                "{subject} is {side} than {base}: its median score is {}% against {}%{pairings}.",
+                "{subject} is {side} than {base}: its median {measure} is {}% against {}%{pairings}.",
                 median(arm),
                 median(baseline)
             )
@@ -203,7 +204,7 @@ fn sentence(verdict: Verdict, arms: &[&Finding], baseline: &Finding, decimals: u
                 .iter()
                 .map(|arm| format!("{} ({}%)", name(arm), median(arm)));
             format!(
-                "{subject} are {side} than {base} (median score {}%): {}.",
+                "{subject} are {side} than {base} (median {measure} {}%): {}.",
                 median(baseline),
                 listed(names.collect(), NAMED_ARMS)
             )
@@ -242,8 +243,13 @@ pub(super) fn setup(group: &Group) -> String {
     backends.sort();
     backends.dedup();
     let on = if backends.is_empty() { "" } else { " on " };
+    let judged = if group.is_judged_by_area() {
+        ", judged by the area under the learning curve"
+    } else {
+        ""
+    };
     format!(
-        "{} steps a run{on}{}; {}",
+        "{} steps a run{on}{}{judged}; {}",
         grouped(group.comparison.steps),
         listed(backends, usize::MAX),
         progress(&Progress::of(&group.arms)),

@@ -173,7 +173,7 @@ impl Queue {
             "{:016x}.json",
             dessca::plugin::derive_seed(0, &content)
         ));
-        stored::write_json(&path, &batch)?;
+        stored::write_json(&path, stored::FORMAT, &batch)?;
 
         let lost =
             |error| Error::Failure(format!("cannot tell how this program was called: {error}"));

@@ -87,6 +87,7 @@ fn train(
         coverage: visits.coverage(),
         train_seconds: to_microsecond(outcome.train_seconds()),
         start_seconds: to_microsecond(outcome.start_seconds()),
+        episodes: Some((outcome.starts().len() / spec.space().dims()) as u64),
         trace: Trace {
             starts: outcome.starts().to_vec(),
             visits: visits.into_sample(),

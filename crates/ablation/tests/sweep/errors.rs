@@ -19,7 +19,7 @@ fn a_bad_config_is_refused_with_its_line_key_and_choices() {
         ),
         (
             "optimizers = ['newton']",
-            r#"5: optimizers[0]: unknown optimizer "newton"; the choices are annealing, cma-es, pso"#,
+            r#"5: optimizers[0]: unknown optimizer "newton"; the choices are annealing, best-of, cma-es, pso"#,
         ),
         (
             "envs = ['cartpol']",
@@ -102,6 +102,26 @@ fn a_bad_config_is_refused_with_its_line_key_and_choices() {
         (
             "[slurm]\nmem = '1G'",
             r#"6: slurm.mem: unknown key "mem"; did you mean "memory"?"#,
+        ),
+        (
+            "measure = 'aera'",
+            r#"5: measure: unknown measure "aera"; did you mean "area"?"#,
+        ),
+        (
+            "[[block]]\nmeasure = 'area'\ncheckpoints = 0",
+            "6: block[0].measure: the area under the learning curve needs",
+        ),
+        (
+            "[[block]]\n[[block]]\nmeasure = 'area'",
+            r#"7: block[1].measure: the arms of "mountain-car" must share one measure"#,
+        ),
+        (
+            "first_seed = -1",
+            "5: first_seed: expected a whole number from 0",
+        ),
+        (
+            "[[block]]\n[[block]]\nfirst_seed = 9",
+            r#"7: block[1].first_seed: "mountain-car" has this arm from seed 0 already"#,
         ),
         ("format = 2", "5: format: this version reads only format 1"),
         ("envs = [", "5: "),

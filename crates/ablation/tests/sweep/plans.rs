@@ -151,3 +151,17 @@ fn a_label_stays_text_in_a_spreadsheet() {
     bench.ablate(&["--steps", "5"]).unwrap();
     assert_eq!(bench.column("arm")[2], r#"'=1+1,"x""#);
 }
+
+#[test]
+fn estimators_cross_into_a_frontier_and_optimizers_do_not() {
+    let bench = Bench::new(
+        "envs = [{ name = 'maze', episode_steps = 10 }]
+         initializers = ['frontier', { name = 'frontier', label = 'own', estimator = 'exact' }]
+         estimators = ['kd-tree', 'recursive']
+         optimizers = ['pso', 'best-of']",
+    );
+    bench.ablate(&["--steps", "35"]).unwrap();
+    assert_eq!(bench.column("estimator"), ["kd-tree", "recursive", "exact"]);
+    assert_eq!(bench.column("failure"), [""; 3]);
+    assert_eq!(bench.column("episodes"), ["4"; 3]);
+}

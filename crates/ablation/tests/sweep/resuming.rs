@@ -121,9 +121,42 @@ fn a_newer_format_is_refused_and_not_written_over() {
         bench.file_of(&bench.rows()[0], "run.json"),
     ] {
         let whole = fs::read(&path).unwrap();
-        fs::write(&path, r#"{"format":2}"#).unwrap();
-        assert_refused(bench.ablate(&[]), "has format 2");
-        assert_eq!(fs::read_to_string(&path).unwrap(), r#"{"format":2}"#);
+        fs::write(&path, r#"{"format":3}"#).unwrap();
+        assert_refused(bench.ablate(&[]), "has format 3");
+        assert_eq!(fs::read_to_string(&path).unwrap(), r#"{"format":3}"#);
         fs::write(&path, whole).unwrap();
+    }
+}
+
+#[test]
+fn runs_on_new_seeds_are_never_pooled_with_those_before() {
+    let bench = finished("initializers = ['uniform']\nfirst_seed = 1000");
+    assert_eq!(bench.column("seed"), ["1000"]);
+    for first in ["0", "2000"] {
+        assert_refused(
+            bench.ablate(&["--first-seed", first]),
+            "with first_seed = 1000",
+        );
+    }
+
+    bench.configure(
+        "initializers = ['uniform']
+         [[block]]
+         first_seed = 1000
+         [[block]]
+         comparison = 'confirmation'
+         first_seed = 2000
+         seeds = 2",
+    );
+    bench.ablate(&[]).unwrap();
+    assert_eq!(bench.column("seed"), ["1000", "2000", "2001"]);
+    assert_eq!(bench.column("comparison")[1], "mountain-car: confirmation");
+    let page = bench.read("report.html");
+    for runs in [
+        "fused; 1 run finished",
+        "fused; 2 runs finished",
+        "sweep · 3 runs finished",
+    ] {
+        assert!(page.contains(runs), "{runs}");
     }
 }

@@ -80,6 +80,7 @@ fn the_shipped_configs_list_their_runs_anywhere_and_write_nothing() {
         ("default", 13 * 2),
         ("smoke", 3 * 2),
         ("full", (15 + 15 + 16) * 20),
+        ("starts", (4 * 9 + 4) * 50),
         ("paper", 3 * 2 * 50),
         ("fair", 2 * 50 + 2 * 20 + 5 * 20),
         ("combinations", 15 * 50 + 2 * 15 * 5),

@@ -33,7 +33,7 @@ pub(super) fn chart(groups: &[Group], palette: &Palette) -> Option<Chart> {
             continue;
         };
         let (what, plant) = (
-            format!("Final {} of each agent", group.measure()),
+            format!("{} of each agent", group.measure_in_full()),
             &group.comparison.title,
         );
         if groups.len() == 1 {

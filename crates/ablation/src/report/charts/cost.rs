@@ -49,7 +49,7 @@ pub(super) fn chart(group: &Group, palette: &Palette) -> Option<Chart> {
     let mut svg = Svg::default();
     svg.heading(
         0.0,
-        &format!("Final {} against cost", group.measure()),
+        &format!("{} against cost", group.measure_in_full()),
         &group.comparison.title,
     );
     svg.x_axis(&x, [HEADING, bottom], |seconds| {

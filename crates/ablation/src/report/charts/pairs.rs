@@ -156,7 +156,12 @@ fn score_map<'a>(group: &'a Group, arms: &[&Finding]) -> Option<Map<'a>> {
         };
         score(arm).map(|score| (percent(score, group.decimals) + mark, colour(score)))
     };
-    Some(("score (interquartile mean, %)", Box::new(paint)))
+    let title = if group.is_judged_by_area() {
+        "area (interquartile mean, %)"
+    } else {
+        "score (interquartile mean, %)"
+    };
+    Some((title, Box::new(paint)))
 }
 
 fn coverage_map<'a>(group: &Group, arms: &[&Finding]) -> Option<Map<'a>> {

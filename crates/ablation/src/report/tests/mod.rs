@@ -5,7 +5,7 @@ use std::collections::HashSet;
 
 use super::format::{duration, fixed, grouped, listed, shortened, significant};
 use super::{Report, Study, words};
-use crate::record::{Checkpoint, Sweep};
+use crate::record::{Checkpoint, Measure, Sweep};
 
 fn html(sweeps: &[Sweep]) -> String {
     Report::of(sweeps).html()
@@ -99,7 +99,57 @@ fn the_tables_hold_figures_worked_out_by_hand() {
     );
     assert_says(
         &said(sweep),
-        &["uniform 4 50.0 30.0 50.0 - 50.0 2 s 250 ms baseline exact + pso 4 75.0 17.5 75.0 +25.0"],
+        &[
+            "uniform 4 50.0 30.0 50.0 - 23.3 150 50.0 2 s 250 ms baseline exact + pso 4 75.0 17.5 75.0 +25.0",
+        ],
+    );
+}
+
+#[test]
+fn by_area_an_arm_that_learns_sooner_wins_though_it_ends_lower() {
+    let sweep = |measure| {
+        let mut sweep = sweeps::two_arms(0.0, 6);
+        sweep.comparisons[0].measure = measure;
+        let arms = sweep.comparisons[0].arms.iter_mut();
+        for (arm, [early, late]) in arms.zip([[0.0, 0.9], [0.8, 0.7]]) {
+            for run in &mut arm.runs {
+                run.score = late;
+                run.curve = [(3000, early), (4000, late)]
+                    .map(|(step, score)| Checkpoint { step, score })
+                    .into();
+            }
+        }
+        sweep
+    };
+    // The areas are 0.9 / 4, and 0.8 · 3/4 + 0.7 / 4.
+    assert_says(
+        &said(sweep(Measure::Score)),
+        &[
+            "-20.0 (-20.0 to -20.0) 77.5 150",
+            "is worse than “uniform”: its median score is 70.0%",
+        ],
+    );
+    assert_says(
+        &said(sweep(Measure::Area)),
+        &[
+            "+55.0 (+55.0 to +55.0) 77.5 70.0 150",
+            "its median area is 77.5% against 22.5%",
+        ],
+    );
+    let boxes = &charts(&[sweep(Measure::Area)])[1].1;
+    assert_says(
+        boxes,
+        &["Area under the learning curve of each agent", "77.5%"],
+    );
+}
+
+#[test]
+fn an_arm_in_two_comparisons_counts_once() {
+    let mut sweep = sweeps::part_finished();
+    sweep.comparisons.push(sweep.comparisons[0].clone());
+    assert_says(
+        &said(sweep),
+        &["30 of 60 runs still to do", "12 of 60 runs failed"],
     );
 }
 
@@ -151,7 +201,10 @@ fn an_unscored_sweep_shows_coverage_and_no_score() {
     let text = said(sweeps::unscored());
     assert_says(
         &text,
-        &["arm runs coverage training starts", "no winner is named"],
+        &[
+            "arm runs episodes coverage training starts",
+            "no winner is named",
+        ],
     );
     let page = html(&[sweeps::unscored()]);
     assert_says(&page, &["Final coverage against cost"]);

@@ -4,7 +4,7 @@ use dessca::plugin::generator;
 use dessca::{Axis, Space};
 use rand::RngExt;
 
-use crate::record::{Arm, Checkpoint, Comparison, Failure, Run, Sweep, Trace};
+use crate::record::{Arm, Checkpoint, Comparison, Failure, Measure, Run, Sweep, Trace};
 
 const STEPS: u64 = 30_000;
 
@@ -44,6 +44,7 @@ pub(super) fn arm(label: &str, level: f64, runs: usize, dims: usize) -> Arm {
             coverage: 0.9 - 0.3 * power + rng.random_range(0.0..0.05),
             train_seconds: rng.random_range(2.0..2.2),
             start_seconds,
+            episodes: Some(150),
             trace: Trace { starts, visits },
         }
     };
@@ -53,19 +54,23 @@ pub(super) fn arm(label: &str, level: f64, runs: usize, dims: usize) -> Arm {
         estimator: pair.map(|(estimator, _)| estimator.into()),
         optimizer: pair.map(|(_, optimizer)| optimizer.into()),
         backend: "fused".into(),
-        planned: runs,
+        planned: 0..runs as u64,
         runs: (0..runs as u64).map(run).collect(),
         ..Arm::default()
     }
 }
 
 /// The first arm is the baseline.
-fn comparison(title: &str, axes: &[&str], arms: Vec<Arm>) -> Comparison {
+fn comparison(title: &str, axes: &[&str], mut arms: Vec<Arm>) -> Comparison {
+    for arm in &mut arms {
+        arm.id = format!("{title} {}", arm.label);
+    }
     Comparison {
         title: title.into(),
         steps: STEPS,
         space: space(axes),
         scored: true,
+        measure: Measure::Score,
         baseline: Some(0),
         arms,
     }
@@ -132,7 +137,7 @@ pub(super) fn part_finished() -> Sweep {
         ("gmm + cma-es", 0),
     ];
     let mut arms = planned.map(|(label, runs)| Arm {
-        planned: 10,
+        planned: 0..10,
         ..arm(label, 0.8, runs, 3)
     });
     let failure = |seed| Failure {
@@ -143,7 +148,7 @@ pub(super) fn part_finished() -> Sweep {
     arms[1].failures = (7..9).map(failure).collect();
     arms[4].failures = (0..10).map(failure).collect();
     let waiting = vec![Arm {
-        planned: 10,
+        planned: 0..10,
         ..arm("uniform", 0.8, 0, 1)
     }];
     let mut sweep = sweep(
