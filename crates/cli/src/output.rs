@@ -65,18 +65,13 @@ pub(crate) fn number(value: f64) -> String {
 }
 
 /// `value` to `digits` significant digits, for people to read.
-pub(crate) fn rounded(value: f64, digits: usize) -> String {
-    number(format!("{value:.*e}", digits - 1).parse().unwrap_or(value))
+pub(crate) fn rounded(value: f64, digits: usize) -> f64 {
+    format!("{value:.*e}", digits - 1).parse().unwrap_or(value)
 }
 
 /// The label of `value`, if the axis has labels.
 pub(crate) fn label(axis: &Axis, value: f64) -> Option<&str> {
     Some(axis.labels()?.get(value as usize)?)
-}
-
-/// A value of an axis as a cell.
-pub(crate) fn cell(axis: &Axis, value: f64) -> String {
-    label(axis, value).map_or_else(|| number(value), inert)
 }
 
 /// `text`, behind an apostrophe if a spreadsheet would take it for a formula.
@@ -94,18 +89,6 @@ pub(crate) fn print(bytes: impl AsRef<[u8]>) -> Result<()> {
     let mut out = io::stdout().lock();
     let written = out.write_all(bytes.as_ref()).and_then(|()| out.flush());
     written.context("cannot write to standard output")
-}
-
-/// Writes a table to standard output.
-pub(crate) fn print_csv(
-    header: Vec<String>,
-    rows: impl Iterator<Item = Vec<String>>,
-) -> Result<()> {
-    let mut writer = csv::Writer::from_writer(Vec::new());
-    for row in std::iter::once(header).chain(rows) {
-        writer.write_record(row)?;
-    }
-    print(writer.into_inner()?)
 }
 
 /// Runs `work`, which reports the share that is done, under a bar on a terminal's standard error.

@@ -6,13 +6,15 @@ use anyhow::Result;
 use dessca::design::{Coverage, CoverageReport, Evenness};
 use dessca::{Axis, Space};
 
-use crate::output::{cell, inert, print, print_csv, rounded, tell, with_progress};
+use crate::output::{inert, print, rounded, tell, with_progress};
 use crate::plot::{Layer, PlotArgs, Role};
 use crate::space::{ReferenceArgs, SpaceArgs};
-use crate::table::ReadArgs;
+use crate::table::{ReadArgs, Row, print_rows};
 
 /// Significant digits of a measure in the table. The JSON has them all.
 const DIGITS: usize = 3;
+/// The library's limit, known here so that a longer file need not be read to its end.
+const MAX_ROWS: usize = 1_000_000;
 
 /// Tell how evenly a file covers the space, and where its largest holes are
 #[derive(clap::Args, Debug)]
@@ -57,7 +59,7 @@ struct Json<'a> {
 impl Args {
     pub(crate) fn run(self) -> Result<()> {
         let definition = self.space.read(&self.reading)?;
-        let points = definition.points(&self.file, &self.reading)?;
+        let points = definition.points(&self.file, MAX_ROWS, &self.reading)?;
         let space = &points.space;
         let coverage = Coverage::new(space, &points.states)
             .seed(self.seed)
@@ -108,11 +110,14 @@ fn print_table(report: &CoverageReport, axes: &[Axis]) -> Result<()> {
     let mut measure = |name: &str, of: &dyn Fn(&Evenness) -> Option<f64>| {
         let values = [&report.design, &report.random, &report.sobol].map(of);
         if values.iter().any(Option::is_some) {
-            let mut row = vec![name.to_owned()];
-            row.extend(
-                values.map(|value| value.map_or(String::new(), |value| rounded(value, DIGITS))),
-            );
-            row.resize(header.len(), String::new());
+            let mut row = Row::default();
+            row.push_text(name);
+            for value in values {
+                match value {
+                    Some(value) => row.push_number(rounded(value, DIGITS)),
+                    None => row.push_text(""),
+                }
+            }
             rows.push(row);
         }
     };
@@ -126,18 +131,13 @@ fn print_table(report: &CoverageReport, axes: &[Axis]) -> Result<()> {
         });
     }
     for (hole, rank) in report.holes.iter().zip(1..) {
-        let mut row = vec![
-            format!("hole {rank}"),
-            rounded(hole.radius, DIGITS),
-            String::new(),
-            String::new(),
-        ];
-        row.extend(
-            axes.iter()
-                .zip(&hole.centre)
-                .map(|(axis, &value)| cell(axis, value)),
-        );
+        let mut row = Row::default();
+        row.push_text(&format!("hole {rank}"));
+        row.push_number(rounded(hole.radius, DIGITS));
+        row.push_text("");
+        row.push_text("");
+        row.push_state(axes, &hole.centre);
         rows.push(row);
     }
-    print_csv(header, rows.into_iter())
+    print_rows(&header, &rows)
 }

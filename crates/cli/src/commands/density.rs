@@ -6,9 +6,9 @@ use anyhow::Result;
 use dessca::design::DensityAt;
 
 use super::estimator::EstimatorArgs;
-use crate::output::{print_csv, rounded, tell, with_progress};
+use crate::output::{rounded, tell, with_progress};
 use crate::space::{Points, SpaceArgs};
-use crate::table::ReadArgs;
+use crate::table::{MAX_ROWS, ReadArgs};
 
 /// Significant digits of a density: the kernels are summed in single precision.
 const DIGITS: usize = 7;
@@ -42,12 +42,12 @@ impl Args {
         let points = self
             .space
             .read(&self.reading)?
-            .points(&self.file, &self.reading)?;
+            .points(&self.file, MAX_ROWS, &self.reading)?;
         let at = Points::of(&points.space, &self.at, &self.reading)?;
         let density = DensityAt::new(&points.space, &points.states, &at.states)
             .estimator(estimator)
             .seed(self.seed);
-        let densities =
+        let mut densities =
             with_progress("estimating", |progress| density.on_progress(progress).run())?;
 
         let mut header = at.header();
@@ -66,11 +66,9 @@ impl Args {
             title += "_new";
         }
         header.push(title);
-        let row = |(row, density)| {
-            let mut cells = at.table.cells(row);
-            cells.push(rounded(density, DIGITS));
-            cells
-        };
-        print_csv(header, densities.into_iter().enumerate().map(row))
+        for density in &mut densities {
+            *density = rounded(*density, DIGITS);
+        }
+        at.table.print_with(&header, &densities)
     }
 }

@@ -8,10 +8,10 @@ use dessca::{Dessca, OptimizerConfig};
 
 use super::estimator::{EstimatorArgs, plugin};
 use crate::failure::refuse;
-use crate::output::{cell, inert, print_csv, quoted, with_progress};
+use crate::output::{inert, quoted, with_progress};
 use crate::plot::{Layer, PlotArgs, Role};
 use crate::space::{Points, ReferenceArgs, SpaceArgs, hold};
-use crate::table::ReadArgs;
+use crate::table::{ReadArgs, Row, print_rows};
 
 /// Plan N new points, in the order to run them
 #[derive(clap::Args, Debug)]
@@ -66,7 +66,12 @@ impl Args {
         let space = definition.space()?;
         let mut visited = Vec::new();
         for path in &self.visited {
-            visited.extend(Points::of(&space, path, &self.reading)?.states);
+            let states = Points::of(&space, path, &self.reading)?.states;
+            if visited.is_empty() {
+                visited = states;
+            } else {
+                visited.extend(states);
+            }
         }
         let mut sample = Sample::new(&space, self.n)
             .seed(self.seed)
@@ -88,13 +93,12 @@ impl Args {
 
         let axes = space.axes();
         let row = |state: &[f64]| {
-            axes.iter()
-                .zip(state)
-                .map(|(axis, &value)| cell(axis, value))
-                .collect()
+            let mut row = Row::default();
+            row.push_state(axes, state);
+            row
         };
-        let header = axes.iter().map(|axis| inert(axis.name())).collect();
-        let printed = print_csv(header, points.chunks(axes.len()).map(row));
+        let header: Vec<_> = axes.iter().map(|axis| inert(axis.name())).collect();
+        let printed = print_rows(&header, &Vec::from_iter(points.chunks(axes.len()).map(row)));
         let layers = [
             Layer(Role::Earlier, "visited", &visited),
             Layer(Role::Subject, "new", &points),

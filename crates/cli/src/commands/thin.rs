@@ -5,10 +5,10 @@ use std::path::PathBuf;
 use anyhow::Result;
 use dessca::design::Thin;
 
-use crate::output::{print_csv, with_progress};
+use crate::output::with_progress;
 use crate::plot::{Layer, PlotArgs, Role};
 use crate::space::SpaceArgs;
-use crate::table::ReadArgs;
+use crate::table::{MAX_ROWS, ReadArgs};
 
 /// Keep the N rows that best represent a file, with all their columns
 #[derive(clap::Args, Debug)]
@@ -38,20 +38,12 @@ impl Args {
         let points = self
             .space
             .read(&self.reading)?
-            .points(&self.file, &self.reading)?;
+            .points(&self.file, MAX_ROWS, &self.reading)?;
         let thin = Thin::new(&points.space, &points.states, self.n).seed(self.seed);
         let kept = with_progress("thinning", |progress| thin.on_progress(progress).run())?;
 
-        let printed = print_csv(
-            points.header(),
-            kept.iter().map(|&row| points.table.cells(row)),
-        );
-        let states: Vec<_> = kept
-            .iter()
-            .filter_map(|&row| points.rows().nth(row))
-            .flatten()
-            .copied()
-            .collect();
+        let printed = points.table.print(&points.header(), &kept);
+        let states = points.states_at(&kept);
         let layers = [
             Layer(Role::Pool, "in the file", &points.states),
             Layer(Role::Subject, "kept", &states),

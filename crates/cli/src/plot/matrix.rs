@@ -9,7 +9,7 @@ use plotters::style::text_anchor::{HPos, Pos, VPos};
 use super::bins::{Bins, heat, place};
 use super::ticks::ticks;
 use super::{Layer, Role};
-use crate::output::{rounded, shortened};
+use crate::output::{number, rounded, shortened};
 
 // Lengths in pixels.
 const LEFT: i32 = 100;
@@ -329,7 +329,7 @@ impl Figure<'_> {
         }
         for share in [0.0, 0.5, 1.0] {
             self.text(
-                &rounded(share * peak, 3),
+                &number(rounded(share * peak, 3)),
                 at(20, share),
                 14,
                 HPos::Left,

@@ -83,7 +83,7 @@ fn round_values(low: f64, high: f64, most: usize) -> Vec<f64> {
 
 /// The plain form of a number, or the one with an exponent if that is much shorter.
 fn compact(value: f64, digits: usize) -> String {
-    let value: f64 = rounded(value, digits).parse().unwrap_or(value);
+    let value = rounded(value, digits);
     let (plain, exponent) = (number(value), format!("{value:e}"));
     if plain.len() > 5 && exponent.len() + 1 < plain.len() {
         exponent

@@ -8,9 +8,10 @@ use encoding_rs::Encoding;
 use serde::Deserialize;
 
 use crate::failure::{bad_input, refuse};
-use crate::source::Source;
+use crate::source::{Lines, Source};
 
 const FORMAT: u32 = 1;
+const LARGEST_MIB: usize = 64;
 
 /// What `--space` holds.
 #[derive(Default, Deserialize)]
@@ -32,10 +33,9 @@ struct Versioned {
 
 impl SpaceFile {
     pub(super) fn read(path: &Path, encoding: Option<&'static Encoding>) -> Result<Self> {
-        let source = Source::read(path)?;
+        let source = Source::open(path, encoding)?;
         let name = &source.name;
-        let text = source.text(encoding).context(name.clone())?;
-        let text = text.replace("\r\n", "\n").replace('\r', "\n");
+        let text = text_of(&source).context(name.clone())?;
         let located =
             |error: toml::de::Error| bad_input!("{name}: {}", error.to_string().trim_end());
         let Versioned { format } = toml::from_str(&text).map_err(located)?;
@@ -44,4 +44,17 @@ impl SpaceFile {
         }
         toml::from_str(&text).map_err(located)
     }
+}
+
+/// The whole text, with every line ending made a \n.
+fn text_of(source: &Source) -> Result<String> {
+    let (mut lines, mut text) = (Lines::of(source)?, String::new());
+    while let Some(line) = lines.next()? {
+        text += line.trim_end_matches(['\r', '\n']);
+        text.push('\n');
+        if text.len() > LARGEST_MIB << 20 {
+            refuse!("a space file may have up to {LARGEST_MIB} MiB");
+        }
+    }
+    Ok(text)
 }

@@ -101,8 +101,13 @@ impl Definition {
     }
 
     /// The points of a file, which also gives the axes and ranges that are left open.
-    pub(crate) fn points(&self, path: &Path, reading: &ReadArgs) -> Result<Points> {
-        Points::spanning(&self.axes, path, reading)
+    pub(crate) fn points(
+        &self,
+        path: &Path,
+        max_rows: usize,
+        reading: &ReadArgs,
+    ) -> Result<Points> {
+        Points::spanning(&self.axes, path, max_rows, reading)
     }
 
     /// The wanted coverage. A flag replaces the file's key.

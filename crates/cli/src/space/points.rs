@@ -8,10 +8,10 @@ use dessca::{Axis, Space};
 
 use super::flag::AxisFlag;
 use crate::failure::refuse;
-use crate::output::{listed, number, quoted, tell};
-use crate::table::{ReadArgs, Table};
+use crate::output::{listed, number, quoted};
+use crate::table::{MAX_ROWS, ReadArgs, Table, Wanted};
 
-/// The ratio of a column's largest value to its smallest from which a log axis is suggested.
+/// The ratio of a column's largest value to its smallest from which a log axis may be suggested.
 const WIDE_RATIO: f64 = 1e3;
 
 /// A table, and the state that each of its rows stands for.
@@ -20,149 +20,115 @@ pub(crate) struct Points {
     pub(crate) space: Space,
     /// Row after row, in the user's units.
     pub(crate) states: Vec<f64>,
-    /// The column of each axis.
-    columns: Vec<usize>,
 }
 
 impl Points {
     /// Reads points of a known space. There may be none.
     pub(crate) fn of(space: &Space, path: &Path, args: &ReadArgs) -> Result<Self> {
-        let names: Vec<_> = space.axes().iter().map(Axis::name).collect();
-        let table = Table::read(path, &names, args)?;
-        let columns = table.columns_of(&names)?;
-        let values = space
-            .axes()
-            .iter()
-            .zip(&columns)
-            .map(|(axis, &column)| values(&table, column, axis));
-        let values = values.collect::<Result<Vec<_>>>()?;
-        Self::new(table, space.clone(), columns, &values)
+        let wanted: Vec<_> = space.axes().iter().map(Wanted::axis).collect();
+        let (table, states) = Table::read(path, &wanted, MAX_ROWS, args)?;
+        Self::new(table, space.clone(), states)
     }
 
-    /// Reads at least one point, and takes from the file what `flags` leave open.
-    pub(super) fn spanning(flags: &[AxisFlag], path: &Path, args: &ReadArgs) -> Result<Self> {
-        let names: Vec<_> = flags.iter().map(AxisFlag::name).collect();
-        let table = Table::read(path, &names, args)?;
+    /// Reads from 1 to `max_rows` points, and takes from the file what `flags` leave open. With no
+    /// flags, every column of numbers that vary is an axis over its range.
+    pub(super) fn spanning(
+        flags: &[AxisFlag],
+        path: &Path,
+        max_rows: usize,
+        args: &ReadArgs,
+    ) -> Result<Self> {
+        let wanted = flags.iter().map(|flag| match flag {
+            AxisFlag::Whole(axis) => Wanted::axis(axis),
+            AxisFlag::Column { name, .. } => Wanted::named(name),
+        });
+        let (table, states) = Table::read(path, &Vec::from_iter(wanted), max_rows, args)?;
+        let file = table.name();
         if table.len() == 0 {
-            refuse!("{} has no rows of data", table.name());
+            refuse!("{file} has no rows of data");
         }
+        let dims = table.columns().len();
+        if dims == 0 {
+            refuse!("{file} has no column of numbers that vary; give the axes with --axis");
+        }
+        let values = |index: usize| states[index..].iter().step_by(dims).copied();
+        let around = |index: usize, name: &str| match axis_around(name, values(index)) {
+            Some(axis) => Ok(axis),
+            None => refuse!(
+                "{file}: column {} never varies, so give its range",
+                quoted(name)
+            ),
+        };
+        let axis = |(index, &column): (usize, &usize)| match flags.get(index) {
+            Some(AxisFlag::Whole(axis)) => Ok(axis.clone()),
+            Some(AxisFlag::Column { name, log: true }) => Ok(around(index, name)?.log()),
+            Some(AxisFlag::Column { name, .. }) => around(index, name),
+            None => around(index, &table.column_name(column)),
+        };
+        let axes = table.columns().iter().enumerate().map(axis);
+        let axes = axes.collect::<Result<Vec<_>>>()?;
         if flags.is_empty() {
-            return Self::inferred(table);
-        }
-        let columns = table.columns_of(&names)?;
-        let (mut axes, mut all) = (Vec::new(), Vec::new());
-        for (flag, &column) in flags.iter().zip(&columns) {
-            let (axis, values) = match flag {
-                AxisFlag::Whole(axis) => (axis.clone(), values(&table, column, axis)?),
-                AxisFlag::Column { name, log } => {
-                    let values = table.numbers(column)?;
-                    let Some(axis) = axis_around(name, values.iter().copied()) else {
-                        refuse!(
-                            "{}: column {} never varies, so give its range",
-                            table.name(),
-                            quoted(name)
-                        );
-                    };
-                    (if *log { axis.log() } else { axis }, values)
-                }
-            };
-            axes.push(axis);
-            all.push(values);
-        }
-        Self::new(table, Space::new(axes)?, columns, &all)
-    }
-
-    /// Takes every number column that varies as an axis over its range.
-    fn inferred(table: Table) -> Result<Self> {
-        let (mut axes, mut columns, mut all) = (Vec::new(), Vec::new(), Vec::new());
-        for column in table.number_columns() {
-            let values = table.numbers(column)?;
-            if let Some(axis) = axis_around(table.column_name(column), values.iter().copied()) {
-                axes.push(axis);
-                columns.push(column);
-                all.push(values);
+            let mut note = format!("the axes are {}", listed(axes.iter().map(Axis::name)));
+            let others = listed(table.other_names());
+            if !others.is_empty() {
+                note += &format!("; text or constant, and so no axis: {others}");
+            }
+            table.tell("note", note);
+            let wide = (0..dims).filter(|&index| spans_decades(&axes[index], values(index)));
+            let wide = listed(wide.map(|index| axes[index].name()));
+            if !wide.is_empty() {
+                let note = format!("over three decades lie in {wide}; consider --axis NAME=log");
+                table.tell("note", note);
             }
         }
-        let name = table.name();
-        if axes.is_empty() {
-            refuse!("{name} has no column of numbers that vary; give the axes with --axis");
-        }
-        let others = (0..table.cells(0).len())
-            .filter(|column| !columns.contains(column) && !table.is_index(*column));
-        let mut note = format!(
-            "{name}: the axes are {}",
-            listed(axes.iter().map(Axis::name))
-        );
-        let others = listed(others.map(|column| table.column_name(column)));
-        if !others.is_empty() {
-            note += &format!("; text or constant, and so no axis: {others}");
-        }
-        tell("note", note);
-        let wide = axes
-            .iter()
-            .filter(|axis| axis.low() > 0.0 && axis.high() > WIDE_RATIO * axis.low());
-        let wide = listed(wide.map(Axis::name));
-        if !wide.is_empty() {
-            tell(
-                "note",
-                format_args!("{name}: over three decades lie in {wide}; consider --axis NAME=log"),
-            );
-        }
-        Self::new(table, Space::new(axes)?, columns, &all)
+        Self::new(table, Space::new(axes)?, states)
     }
 
-    fn new(table: Table, space: Space, columns: Vec<usize>, values: &[Vec<f64>]) -> Result<Self> {
-        let states = (0..table.len())
-            .flat_map(|row| values.iter().map(move |column| column[row]))
-            .collect();
+    fn new(table: Table, space: Space, states: Vec<f64>) -> Result<Self> {
         let points = Self {
             table,
             space,
             states,
-            columns,
         };
         for (row, state) in points.rows().enumerate() {
             if let Err(error) = points.space.check(state) {
-                refuse!(
-                    "{}: row {}, {error}",
-                    points.table.name(),
-                    points.table.row_number(row)
-                );
+                let (file, row) = (points.table.name(), points.table.row_number(row)?);
+                refuse!("{file}: row {row}, {error}");
             }
         }
-        points.warn_of_outsiders();
+        points.warn_of_outsiders()?;
         Ok(points)
     }
 
-    pub(crate) fn rows(&self) -> std::slice::ChunksExact<'_, f64> {
+    fn rows(&self) -> std::slice::ChunksExact<'_, f64> {
         self.states.chunks_exact(self.space.dims())
+    }
+
+    /// The states of the rows at `indices`.
+    pub(crate) fn states_at(&self, indices: &[usize]) -> Vec<f64> {
+        let rows = indices.iter().filter_map(|&row| self.rows().nth(row));
+        rows.flatten().copied().collect()
     }
 
     /// The names to print above the file's own rows.
     pub(crate) fn header(&self) -> Vec<String> {
-        self.table.header(
-            self.columns
-                .iter()
-                .copied()
-                .zip(self.space.axes().iter().map(Axis::name)),
-        )
+        self.table.header(self.space.axes())
     }
 
-    fn warn_of_outsiders(&self) {
+    fn warn_of_outsiders(&self) -> Result<()> {
         let outside = |&(axis, &value): &(&Axis, &f64)| axis.excludes(value);
         let mut outsiders = self.rows().enumerate().filter_map(|(row, state)| {
             Some((row, self.space.axes().iter().zip(state).find(outside)?))
         });
         if let Some((row, (axis, &value))) = outsiders.next() {
-            tell(
+            self.table.tell(
                 "warning",
                 format_args!(
-                    "{}: {} of {} points lie outside the axes; check the units. \
+                    "{} of {} points lie outside the axes; check the units. \
                      In row {}, {} is {}, not within {} to {}",
-                    self.table.name(),
                     outsiders.count() + 1,
                     self.table.len(),
-                    self.table.row_number(row),
+                    self.table.row_number(row)?,
                     quoted(axis.name()),
                     number(value),
                     number(axis.low()),
@@ -170,12 +136,14 @@ impl Points {
                 ),
             );
         }
+        Ok(())
     }
 }
 
-fn values(table: &Table, column: usize, axis: &Axis) -> Result<Vec<f64>> {
-    match axis.labels() {
-        Some(labels) => table.categories(column, labels),
-        None => table.numbers(column),
-    }
+/// Whether `values` are spread over decades. Even values that come close to zero are not: only a
+/// tenth of them lie in the lowest tenth of their axis, and here most do.
+fn spans_decades(axis: &Axis, values: impl ExactSizeIterator<Item = f64>) -> bool {
+    let count = values.len();
+    let low = values.filter(|&value| value < axis.high() / 10.0).count();
+    axis.low() > 0.0 && axis.high() > WIDE_RATIO * axis.low() && 2 * low > count
 }

@@ -1,202 +1,177 @@
 //! Text with a separator between cells.
 
-use std::cmp::Reverse;
+use std::ops::ControlFlow;
 
 use anyhow::Result;
 
-use super::layout::{SAMPLED_ROWS, is_comment, usual_length};
-use super::{Cell, Row, number};
-use crate::failure::refuse;
+use super::row::{Row, Visit};
+use crate::failure::{bad_input, refuse};
+use crate::source::{Lines, Source};
 
-/// In order of preference. A space stands for any run of white space.
-const DELIMITERS: [u8; 5] = *b"\t;,| ";
+/// A quote that stays open for this many bytes is taken never to close.
+const LONGEST_CELL: usize = 16 << 20;
 
-/// The rows of `text`, and the separator between their cells.
-pub(super) fn read(text: &str) -> Result<(Vec<Row>, u8)> {
-    let first_line = text.split(['\r', '\n']).next().unwrap_or_default();
-    let declared = match first_line.trim_matches('"').as_bytes() {
+/// Gives each row that is not empty to `visit`.
+pub(super) fn scan(source: &Source, delimiter: u8, visit: Visit<'_>) -> Result<()> {
+    let mut lines = Lines::of(source)?;
+    let mut splitter = Splitter::new(delimiter);
+    while let Some(line) = lines.next()? {
+        if let Some(row) = splitter.feed(&line)?
+            && visit(row)? == ControlFlow::Break(())
+        {
+            return Ok(());
+        }
+    }
+    splitter.finish()
+}
+
+/// The separator that a first line of `sep=;` declares to Excel.
+pub(super) fn declared(line: &str) -> Option<u8> {
+    match line
+        .trim_end_matches(['\r', '\n'])
+        .trim_matches('"')
+        .as_bytes()
+    {
         [b's', b'e', b'p', b'=', delimiter] => Some(*delimiter),
         _ => None,
-    };
-    let body = if declared.is_some() {
-        &text[first_line.len()..]
-    } else {
-        text
-    };
-    let delimiter = declared.unwrap_or_else(|| detect(text));
-    Ok((split(body, delimiter, usize::MAX)?, delimiter))
-}
-
-/// How well a separator fits a text. Of two fits, the better is the greater.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Fit {
-    /// By the digits that it frees as numbers, and then by the rows of unusual length.
-    Partial {
-        digits: usize,
-        uneven: Reverse<usize>,
-    },
-    /// It frees numbers, and every row has the length of the first.
-    Perfect,
-}
-
-fn detect(text: &str) -> u8 {
-    if is_one_named_column(text) {
-        return b'\t';
     }
-    let fits = DELIMITERS
-        .into_iter()
-        .filter_map(|delimiter| Some((delimiter, fit(text, delimiter)?)));
-    let mut fits: Vec<_> = fits.collect();
-    // Spaces part whatever tabs do, and the words of a note as well.
-    if let [
-        (b'\t', Fit::Perfect | Fit::Partial { digits: 1.., .. }),
-        ..,
-        (b' ', _),
-    ] = fits[..]
-    {
-        fits.pop();
-    }
-    let best = fits.into_iter().min_by_key(|&(_, fit)| Reverse(fit));
-    best.map_or(b'\t', |(delimiter, _)| delimiter)
 }
 
-/// Nothing if `delimiter` makes no table of the text.
-fn fit(text: &str, delimiter: u8) -> Option<Fit> {
-    // A broken quote is reported later, under the separator that the lines favour without it.
-    let mut rows = split(text, delimiter, SAMPLED_ROWS)
-        .or_else(|_| split(&text.replace('"', ""), delimiter, SAMPLED_ROWS))
-        .ok()?;
-    rows.retain(|row| !is_comment(row));
-    let length = usual_length(&rows);
-    let numbers: Vec<_> = rows
-        .iter()
-        .flat_map(|row| &row.cells)
-        .filter(|cell| cell.is_number())
-        .collect();
-    let is_prose = delimiter == b' ' && numbers.len() * 4 < rows.len() * length;
-    if length < 2 || is_prose {
-        return None;
-    }
-    let digits = numbers
-        .iter()
-        .map(|cell| cell.text().matches(char::is_numeric).count())
-        .sum();
-    let uneven = rows.iter().filter(|row| row.cells.len() != length).count();
-    // Decimal commas make even rows too, unless there is a header.
-    let by_chance = delimiter == b',' && rows[0].cells.iter().any(Cell::is_number);
-    Some(match (digits, uneven) {
-        (1.., 0) if !by_chance && delimiter != b' ' => Fit::Perfect,
-        _ => Fit::Partial {
-            digits,
-            uneven: Reverse(uneven),
-        },
-    })
+/// Makes rows of lines. The `csv` crate would forgive a quote that never closes, and swallow the
+/// rows below it.
+pub(super) struct Splitter {
+    /// A space stands for any run of white space.
+    delimiter: char,
+    lines: usize,
+    row: Row,
+    /// The text so far of a quoted cell that goes on in the next line.
+    open: Option<String>,
+    only_comments: bool,
 }
 
-/// Under a lone name, `1,5` is one number and not two.
-fn is_one_named_column(text: &str) -> bool {
-    let mut lines = text
-        .split(['\r', '\n'])
-        .filter(|line| !line.trim().is_empty());
-    let named = lines.next().is_some_and(|name| {
-        !name.contains(['\t', ';', ',', '|', '#']) && name.starts_with(char::is_alphabetic)
-    });
-    let mut values = lines.take(SAMPLED_ROWS).peekable();
-    named
-        && values.peek().is_some()
-        && values.all(|line| !line.contains(' ') && number::read(line).is_some())
-}
-
-/// The first `limit` rows that are not empty.
-fn split(text: &str, delimiter: u8, limit: usize) -> Result<Vec<Row>> {
-    if delimiter == b' ' {
-        return Ok(split_at_spaces(text, limit));
-    }
-    let mut reader = csv::ReaderBuilder::new()
-        .has_headers(false)
-        .flexible(true)
-        .delimiter(delimiter)
-        .from_reader(text.as_bytes());
-    let mut rows = Vec::new();
-    let mut record = csv::StringRecord::new();
-    let (mut line, mut counted, mut end) = (1, 0, 0);
-    while rows.len() < limit && reader.read_record(&mut record)? {
-        let raw = text[end..reader.position().byte() as usize].trim_start_matches(['\r', '\n']);
-        end = reader.position().byte() as usize;
-        let start = end - raw.len();
-        line += line_breaks(&text[counted..start]);
-        counted = start;
-        // The reader forgives a quote that is never closed, and would swallow the rows below it.
-        let swallows = |field: &str| {
-            field.contains(['\r', '\n'])
-                && !raw.contains(&format!("\"{}\"", field.replace('"', "\"\"")))
-        };
-        if let Some(column) = record.iter().position(swallows) {
-            refuse!(
-                "row {line}, column {}: a quote opens and does not close",
-                column + 1
-            );
+impl Splitter {
+    pub(super) fn new(delimiter: u8) -> Self {
+        Self {
+            delimiter: delimiter.into(),
+            lines: 0,
+            row: Row::default(),
+            open: None,
+            only_comments: true,
         }
-        rows.extend(Row::new(
-            line,
-            record.iter().map(|field| cell(unpadded(field))).collect(),
-        ));
     }
-    Ok(rows)
-}
 
-/// A comment stays one cell, unless it is NumPy's header: a word for each cell of the row below.
-fn split_at_spaces(text: &str, limit: usize) -> Vec<Row> {
-    let lines = text
-        .lines()
-        .flat_map(|line| line.split('\r'))
-        .map(str::trim);
-    let mut lines = lines
-        .zip(1..)
-        .filter(|(line, _)| !line.is_empty())
-        .take(limit)
-        .peekable();
-    let words = |line: &str| -> Vec<_> {
-        line.split_whitespace()
-            .map(|word| cell(word.trim_matches('"')))
-            .collect()
-    };
-    let mut rows = Vec::new();
-    let mut in_data = false;
-    while let Some((line, number)) = lines.next() {
-        let comment = line
-            .strip_prefix('#')
-            .filter(|rest| !in_data || rest.starts_with(' '));
-        let heads = |names: &str, below: &str| {
-            !in_data && !below.starts_with('#') && words(below).len() == words(names).len()
-        };
-        let cells = match comment {
-            Some(names) if lines.peek().is_some_and(|(below, _)| heads(names, below)) => {
-                words(names)
+    /// The row that `line` completes, unless it is empty.
+    pub(super) fn feed(&mut self, line: &str) -> Result<Option<&Row>> {
+        self.lines += 1;
+        let text = line.trim_end_matches(['\r', '\n']);
+        if self.open.is_none() {
+            self.row.start(self.lines);
+        }
+        if self.lines == 1 && declared(line).is_some() {
+            return Ok(None);
+        } else if self.delimiter == ' ' {
+            self.split_at_spaces(text.trim());
+        } else if self.open.is_some() || text.contains('"') {
+            self.split_with_quotes(text, &line[text.len()..])?;
+        } else {
+            self.row.split(text, text.split([self.delimiter]));
+        }
+        self.row.unfinished = text.len() == line.len();
+        let complete = self.open.is_none() && self.row.filled().next().is_some();
+        Ok(complete.then_some(&self.row))
+    }
+
+    pub(super) fn finish(self) -> Result<()> {
+        match self.open {
+            Some(_) => Err(self.unclosed()),
+            None => Ok(()),
+        }
+    }
+
+    /// A comment stays one cell. Among the data it needs a space, since `#2` may be a run's name.
+    fn split_at_spaces(&mut self, text: &str) {
+        let rest = text.strip_prefix(['#', '%']);
+        if rest.is_some_and(|rest| self.only_comments || rest.starts_with(' ')) {
+            self.row.split(text, std::iter::once(text));
+        } else {
+            self.only_comments &= text.is_empty();
+            let words = text.split_whitespace().map(|word| word.trim_matches('"'));
+            self.row.split(text, words);
+        }
+    }
+
+    fn split_with_quotes(&mut self, mut rest: &str, ending: &str) -> Result<()> {
+        let delimiter = self.delimiter;
+        loop {
+            let continued = self.open.is_some();
+            if !continued && self.is_padded_quote(rest) {
+                rest = &rest[1..];
             }
-            Some(_) => vec![cell(line)],
-            None => words(line),
-        };
-        in_data |= comment.is_none();
-        rows.extend(Row::new(number, cells));
+            let quoted = continued || rest.starts_with('"');
+            let mut cell = self.open.take().unwrap_or_default();
+            if quoted {
+                match unquote(&rest[usize::from(!continued)..], &mut cell) {
+                    Some(after) => rest = after,
+                    // The file was cut here. With its quote, the stump cannot pass for a number.
+                    None if ending.is_empty() && !continued => {
+                        self.row.push_text(rest);
+                        return Ok(());
+                    }
+                    None if cell.len() > LONGEST_CELL => return Err(self.unclosed()),
+                    None => {
+                        self.open = Some(cell + ending);
+                        return Ok(());
+                    }
+                }
+                self.row.quoted |= !cell.contains([delimiter, '"', '\r', '\n']);
+            }
+            let (plain, after) = match rest.split_once(delimiter) {
+                Some((plain, after)) => (plain, Some(after)),
+                None => (rest, None),
+            };
+            // A stray quote was closed by the opening quote of a later row.
+            if continued && !plain.is_empty() {
+                return Err(self.unclosed());
+            }
+            if quoted {
+                self.row.push_text(&(cell + plain));
+            } else {
+                self.row.push_text(plain);
+            }
+            if self.row.size() > 4 * LONGEST_CELL {
+                refuse!("row {} is too long to be one row", self.row.number);
+            }
+            match after {
+                Some(after) => rest = after,
+                None => return Ok(()),
+            }
+        }
     }
-    rows
+
+    /// Whether `rest` begins with a space and a whole cell in quotes, as in `1, "a"`.
+    fn is_padded_quote(&self, rest: &str) -> bool {
+        let inner = rest.strip_prefix(" \"").and_then(|r| r.split_once('"'));
+        inner.is_some_and(|(_, after)| after.is_empty() || after.starts_with(self.delimiter))
+    }
+
+    fn unclosed(&self) -> anyhow::Error {
+        let (row, column) = (self.row.number, self.row.len() + 1);
+        bad_input!("row {row}, column {column}: a quote opens and does not close")
+    }
 }
 
-fn cell(text: &str) -> Cell {
-    Cell::Text(text.into())
-}
-
-/// The reader leaves the quotes on a cell that follows a space: `1, "a"`.
-fn unpadded(field: &str) -> &str {
-    let inner = field
-        .strip_prefix(" \"")
-        .and_then(|rest| rest.strip_suffix('"'));
-    inner.filter(|inner| !inner.contains('"')).unwrap_or(field)
-}
-
-fn line_breaks(text: &str) -> usize {
-    text.matches(['\r', '\n']).count() - text.matches("\r\n").count()
+/// Adds to `cell` what stands before the closing quote, and gives what follows it.
+fn unquote<'a>(mut text: &'a str, cell: &mut String) -> Option<&'a str> {
+    while let Some((part, after)) = text.split_once('"') {
+        cell.push_str(part);
+        match after.strip_prefix('"') {
+            Some(rest) => text = rest,
+            None => return Some(after),
+        }
+        cell.push('"');
+    }
+    cell.push_str(text);
+    None
 }
 
 #[cfg(test)]
@@ -204,35 +179,47 @@ mod tests {
     use proptest::prelude::*;
 
     use super::*;
-    use crate::table::layout::arrange;
+    use crate::table::format::Format;
+    use crate::table::layout::Layout;
+    use crate::table::{Wanted, separator};
+
+    /// The rows of data in a text.
+    fn read(text: &[u8], wanted: &[Wanted<'_>]) -> Result<Vec<Row>> {
+        let file = tempfile::NamedTempFile::new()?;
+        std::fs::write(&file, text)?;
+        let source = Source::open(file.path(), None)?;
+        let delimiter = separator::detect(&source)?;
+        let (format, mut rows) = (Format::Text(source.into(), delimiter), Vec::new());
+        Layout::of(&format, wanted, None)?.walk(&format, &mut |_, _| {}, &mut |row| {
+            rows.push(row.clone());
+            Ok(ControlFlow::Continue(()))
+        })?;
+        Ok(rows)
+    }
 
     proptest! {
         #![proptest_config(crate::seeded())]
 
         #[test]
         fn any_notes_leave_the_table_whole(
-            rows in prop::collection::vec((-1e4..1e4f64, "[a-c1-9 é,;|\t\"\r\n#]{0,8}"), 1..12),
-            delimiter in prop::sample::select(&DELIMITERS[..4]),
+            rows in prop::collection::vec((-1e4..1e4f64, "[a-c1-9 é,;|\t\"\r\n#%]{0,8}"), 1..12),
+            delimiter in prop::sample::select(&b"\t;,|"[..]),
         ) {
             let mut writer = csv::WriterBuilder::new().delimiter(delimiter).from_writer(Vec::new());
             writer.write_record(["x", "note"])?;
             for (x, note) in &rows {
                 writer.write_record([&x.to_string(), note])?;
             }
-            let (found, detected) = read(&String::from_utf8(writer.into_inner()?)?).unwrap();
-            let table = arrange(found, Some(detected), &["x"], None).unwrap();
-            prop_assert_eq!(table.len(), rows.len());
-            for (index, (x, note)) in rows.iter().enumerate() {
-                prop_assert_eq!(table.cells(index), [&x.to_string(), unpadded(note)]);
-            }
+            let found = read(&writer.into_inner()?, &[Wanted::named("x")]).unwrap();
+            let cells = |row: &Row| (row.text(0).parse().unwrap(), row.text(1).into_owned());
+            prop_assert_eq!(Vec::from_iter(found.iter().map(cells)), rows);
         }
 
         #[test]
-        fn any_text_gives_a_table_or_an_error(text in "[xé01.,; \t\"\r\n#\u{feff}-]{0,40}") {
-            let table = read(&text).and_then(|(rows, mark)| arrange(rows, Some(mark), &[], None));
-            if let Ok(table) = table {
-                prop_assert!(table.len() <= line_breaks(&text) + 1);
-                prop_assert!(table.rows.iter().all(|row| row.width() <= table.width));
+        fn any_text_gives_a_table_or_an_error(text in "[xé01.,; \t\"\r\n#%(/\u{feff}-]{0,40}") {
+            if let Ok(rows) = read(text.as_bytes(), &[]) {
+                prop_assert!(rows.is_sorted_by(|a, b| a.number < b.number));
+                prop_assert!(rows.len() <= text.matches(['\r', '\n']).count() + 1);
             }
         }
     }

@@ -1,294 +1,458 @@
-//! Tells the header and the data from the titles, units, comments and totals around them.
+//! Tells the data from the titles, units, comments, captions and totals around and between it.
 
-use std::cmp::Reverse;
-use std::collections::BTreeMap;
+use std::collections::{HashMap, HashSet};
+use std::ops::ControlFlow;
 
 use anyhow::Result;
 
-use super::{Cell, Row, Table, folded};
-use crate::failure::refuse;
-use crate::output::quoted;
+use super::format::Format;
+use super::head::{self, Quota};
+use super::names::{find_column, folded, tidy};
+use super::row::{Row, Visit};
+use super::{Wanted, names_of};
+use crate::failure::{bad_input, refuse};
+use crate::output::{listed, quoted};
 
-/// How many rows from the top decide the separator and the header.
-pub(super) const SAMPLED_ROWS: usize = 500;
-
-const UNITS: &str = "- 1 % ° °C °F K m g s h min A V W Wh Ah VA J N Nm Pa bar Hz H F T Wb Vs S Ω Ohm \
-                     ohm rad deg rpm U l L dB pu p.u. mol";
-const UNIT_PREFIXES: [char; 9] = ['p', 'n', 'u', 'µ', 'μ', 'm', 'c', 'k', 'M'];
 const TOTALS: &str = "total|totals|grand total|sum|mean|average|summe|gesamt|ergebnis|mittelwert";
-const MISSING: [&str; 10] = [
-    "nan", "na", "n/a", "#n/a", "null", "none", "inf", "-inf", "-", "?",
-];
 
-/// Makes a table of `rows`. `header` is the user's word on the header's row, where 0 means none.
-pub(super) fn arrange(
-    mut rows: Vec<Row>,
-    delimiter: Option<u8>,
-    names: &[&str],
-    header: Option<usize>,
-) -> Result<Table> {
-    if rows.is_empty() {
-        refuse!("the file is empty");
+/// Why a row below the header is not data.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Aside {
+    Units,
+    Comment,
+    /// A few words alone on a line, as above each run of a simulation.
+    Caption,
+    /// The header, or a setting above it, once more: a second file or segment begins.
+    Repeat,
+    /// It has nothing in any of the table's columns.
+    Stray,
+    Total,
+}
+
+impl Aside {
+    /// The note on `count` such rows, of which `first` is the first.
+    pub(super) fn note(self, first: &Row, count: usize) -> String {
+        let cells = first.filled().map(|column| first.text(column));
+        let text = listed(cells.take(if self == Self::Units { usize::MAX } else { 1 }));
+        let number = first.number;
+        let what = match self {
+            Self::Units => format!("holds units ({text})"),
+            Self::Comment => "is a comment".to_owned(),
+            Self::Caption => format!("is a caption ({text})"),
+            Self::Repeat => "repeats the top of the file".to_owned(),
+            Self::Stray => "lies beside the table".to_owned(),
+            Self::Total => format!("begins with {text}"),
+        };
+        match count - 1 {
+            0 => format!("row {number} {what} and is not read as data"),
+            more => {
+                format!("row {number} {what} and, with {more} more like it, is not read as data")
+            }
+        }
     }
-    let sample = &rows[..rows.len().min(SAMPLED_ROWS)];
-    let numeric = number_columns(sample);
-    let mut table = Table {
-        delimiter,
-        ..Table::default()
-    };
-    let position = match header {
-        Some(0) => None,
-        Some(number) => match rows.iter().position(|row| row.number == number) {
-            None => refuse!("--header {number}: that row is empty"),
-            position => position,
-        },
-        None => by_names(sample, names)
-            .or_else(|| counts_columns(sample).then_some(0))
-            .or_else(|| by_shape(sample, &numeric, names.is_empty())),
-    };
-    let mut header_length = 0;
-    if let Some(position) = position {
-        let header = rows.remove(position);
-        header_length = header.cells.len();
+}
+
+/// What the first rows of a file show of its shape.
+#[derive(Debug, Default)]
+pub(super) struct Layout {
+    /// One title per column, unless the file has no header.
+    pub(super) titles: Option<Vec<String>>,
+    /// Whether the titles are only the column numbers that pandas writes for want of names.
+    numbered: bool,
+    pub(super) width: usize,
+    /// The columns that hold mostly numbers.
+    pub(super) numeric: Vec<usize>,
+    /// The first rows of data.
+    pub(super) sample: Vec<Row>,
+    /// What was passed over above the data, for the user to know.
+    pub(super) notes: Vec<String>,
+    /// The separator, if the file is text.
+    pub(super) delimiter: Option<u8>,
+    /// The number of the last row that is header, title or setting.
+    top: usize,
+    /// The rows down to there, by their first cell.
+    above: HashMap<String, Vec<Row>>,
+    header: Row,
+    usual_length: usize,
+    /// Whether rows of data begin with a word, such as a run's name.
+    worded: bool,
+    /// The labels of the axes, folded. A row that has one is data, whatever it looks like.
+    labels: HashSet<String>,
+    /// Whether every row is data.
+    pure: bool,
+}
+
+impl Layout {
+    /// `header` is the user's word on the header's row, where 0 means none.
+    pub(super) fn of(
+        format: &Format,
+        wanted: &[Wanted<'_>],
+        header: Option<usize>,
+    ) -> Result<Self> {
+        let (mut rows, mut quota) = (Vec::new(), Quota::default());
+        let mut is_empty = true;
+        format.scan(&mut |row| {
+            is_empty = false;
+            // Far above a given header, there is nothing to learn.
+            let is_near = row.number + Quota::ROWS >= header.unwrap_or(0);
+            rows.extend(is_near.then(|| row.clone()));
+            let counts = row.number > header.unwrap_or(0);
+            Ok(stop_if(counts && quota.spend(row.is_word(0), row.size())))
+        })?;
+        if let Format::Array(array) = format {
+            return Ok(Self {
+                titles: array.titles(),
+                width: array.width(),
+                numeric: head::number_columns(&rows),
+                sample: rows,
+                pure: true,
+                ..Self::default()
+            });
+        }
+        if is_empty {
+            refuse!("the file is empty");
+        }
+        let labels = wanted.iter().flat_map(Wanted::labels).flatten();
+        let mut layout = Self {
+            delimiter: format.delimiter(),
+            labels: labels.map(|label| folded(label)).collect(),
+            ..Self::default()
+        };
+        let start = layout.find_header(&mut rows, &names_of(wanted), header)?;
+        let mut rest = rows.split_off(start);
+        layout.top = rows.last().map_or(0, |row| row.number);
+        for row in rows {
+            layout.above.entry(key(&row)).or_default().push(row);
+        }
+        let is_new = |row: &&Row| !(row.is_word(0) && layout.above.contains_key(&key(row)));
+        let mut data: Vec<_> = rest.iter().filter(|row| row.has_number()).collect();
+        if data.first().is_some_and(|row| !row.is_word(0)) {
+            data.retain(is_new);
+        }
+        layout.numeric = head::number_columns(data.iter().copied());
+        layout.worded = 2 * data.iter().filter(|row| row.is_word(0)).count() >= data.len()
+            && !layout.numeric.contains(&0);
+        layout.usual_length = match data[..] {
+            [] => head::usual_length(&rest),
+            _ => head::usual_length(data),
+        };
+        let named = layout.titles.as_ref().map_or(0, Vec::len);
+        layout.width = named.max(layout.usual_length);
+        let is_data = |row: &Row| layout.aside(row, false).is_ok_and(|aside| aside.is_none());
+        rest.retain(is_data);
+        layout.width = rest.iter().map(Row::width).fold(named, usize::max);
+        layout.sample = rest;
+        Ok(layout)
+    }
+
+    /// Takes the titles from the header, and gives the position of the first row that may be data.
+    fn find_header(
+        &mut self,
+        rows: &mut [Row],
+        names: &[&str],
+        given: Option<usize>,
+    ) -> Result<usize> {
+        if self.delimiter.is_some() && given != Some(0) {
+            head::part_names(rows, self.delimiter == Some(b' '), names);
+        }
+        let words = head::below_settings(rows).unwrap_or(0..0);
+        let position = match given {
+            Some(0) => return Ok(0),
+            Some(number) => match rows.iter().position(|row| row.number == number) {
+                None => refuse!("--header {number}: that row is empty"),
+                position => position,
+            },
+            None => head::find(rows, words.start, names),
+        };
+        let Some(position) = position else {
+            let is_title = |row: &&Row| {
+                row.width() == 1 && row.text(0).trim().contains(' ') && !row.is_comment()
+            };
+            let has_columns = head::number_columns(&*rows).len() > 1;
+            for title in rows.iter().take_while(|row| has_columns && is_title(row)) {
+                let number = title.number;
+                self.notes
+                    .push(format!("row {number} is a title and is not read as data"));
+            }
+            return Ok(self.notes.len());
+        };
+        self.header = rows[position].clone();
+        self.titles = Some(head::titles(&self.header, names));
+        self.numbered = head::is_column_numbers(&self.header);
+        let number = self.header.number;
         if position > 0 {
-            table.notes.push(format!(
-                "the header is row {}; what stands above it is not read as data",
-                header.number
+            self.notes.push(format!(
+                "the header is row {number}; what stands above it is not read as data"
             ));
         }
-        rows.drain(..position);
-        table.numbered = is_column_numbers(&header);
-        if table.numbered {
-            table.notes.push(format!(
-                "row {} is read as column numbers; if it is data, give --header 0",
-                header.number
+        if self.numbered {
+            self.notes.push(format!(
+                "row {number} is read as column numbers; if it is data, give --header 0"
             ));
         }
-        table.titles = Some(titles(&header));
-        if rows.first().is_some_and(|row| is_units(row, &numeric)) {
-            table.notes.push(format!(
-                "row {} holds units and is not read as data",
-                rows.remove(0).number
+        if position < words.start {
+            let first = rows[words.end].number;
+            self.notes.push(format!(
+                "the data begins in row {first}; the settings above it are not read as data"
             ));
+            return Ok(words.end);
         }
+        Ok(position + 1)
     }
-    if position.is_none() && header.is_none() && numeric.len() > 1 {
-        let is_title =
-            |row: &&Row| row.width() == 1 && row.text(0).trim().contains(' ') && !is_comment(row);
-        let titles = rows.iter().take_while(is_title).count();
-        for title in rows.drain(..titles) {
-            table.notes.push(format!(
-                "row {} is a title and is not read as data",
-                title.number
-            ));
+
+    /// Gives each row of data to `visit`, and each other row below the header to `pass`.
+    pub(super) fn walk(
+        &self,
+        format: &Format,
+        pass: &mut dyn FnMut(Aside, &Row),
+        visit: Visit<'_>,
+    ) -> Result<()> {
+        if self.pure {
+            return format.scan(visit);
         }
-    }
-    set_remarks_aside(&mut rows, &numeric, &mut table.notes);
-    if delimiter.is_some() {
-        check_lengths(&rows, header_length, &numeric)?;
-    }
-    let named = table.titles.as_ref().map_or(0, Vec::len);
-    table.width = rows.iter().map(Row::width).fold(named, usize::max);
-    if let Some(titles) = &mut table.titles {
-        titles.resize(table.width, String::new());
-    }
-    table.rows = rows;
-    Ok(table)
-}
-
-/// The most common number of cells in a row; of two, the larger.
-pub(super) fn usual_length(rows: &[Row]) -> usize {
-    let mut counts = BTreeMap::new();
-    for row in rows {
-        *counts.entry(row.cells.len()).or_insert(0) += 1;
-    }
-    counts
-        .into_iter()
-        .max_by_key(|&(_, count)| count)
-        .map_or(0, |(length, _)| length)
-}
-
-/// A line of `#` and words, or the fence around a block of Markdown.
-pub(super) fn is_comment(row: &Row) -> bool {
-    let first = row.text(0);
-    let spreadsheet_error = first.ends_with(['!', '?']) && !first.contains(' ') || first == "#N/A";
-    let marked = first.starts_with("```") || first.starts_with('#') && !spreadsheet_error;
-    marked && row.width() == 1
-}
-
-/// The columns that hold a number in at least half of the rows that hold any.
-fn number_columns(rows: &[Row]) -> Vec<usize> {
-    let data: Vec<_> = rows
-        .iter()
-        .filter(|row| row.cells.iter().any(Cell::is_number))
-        .collect();
-    let width = data.iter().map(|row| row.width()).max().unwrap_or(0);
-    let numbers = |column| {
-        data.iter()
-            .filter(|row| row.reading(column).is_some())
-            .count()
-    };
-    (0..width)
-        .filter(|&column| 2 * numbers(column) >= data.len())
-        .collect()
-}
-
-fn titles(header: &Row) -> Vec<String> {
-    let mut titles: Vec<_> = (0..header.width())
-        .map(|column| header.text(column).into_owned())
-        .collect();
-    // NumPy writes its header as a comment.
-    if let Some(name) = titles[0]
-        .strip_prefix('#')
-        .filter(|name| !name.trim().is_empty())
-    {
-        titles[0] = name.trim_start().to_owned();
-    }
-    titles
-}
-
-/// The row that names the most axes. One with numbers too is more likely a setting: `speed,3000`.
-fn by_names(rows: &[Row], names: &[&str]) -> Option<usize> {
-    let names: Vec<_> = names.iter().map(|name| folded(name)).collect();
-    let scores = rows.iter().enumerate().filter_map(|(position, row)| {
-        let titles: Vec<_> = titles(row).iter().map(|title| folded(title)).collect();
-        let found = names.iter().filter(|name| titles.contains(name)).count();
-        let numbers = row.cells.iter().filter(|cell| cell.is_number()).count();
-        (found > 0).then_some((Reverse(found), numbers, Reverse(row.width()), position))
-    });
-    scores.min().map(|(.., position)| position)
-}
-
-fn is_column_numbers(row: &Row) -> bool {
-    let first = usize::from(row.is_blank(0));
-    row.width() > 1
-        && (first..row.width()).all(|column| row.text(column) == (column - first).to_string())
-}
-
-/// Whether pandas wrote `0,1,2` for want of names. It writes its floats with a mark, even `1.0`.
-fn counts_columns(rows: &[Row]) -> bool {
-    let fractional = |row: &Row| {
-        row.cells
-            .iter()
-            .all(|cell| cell.text().contains(['.', ',', 'e']))
-    };
-    is_column_numbers(&rows[0])
-        && rows.len() > 1
-        && (rows[0].is_blank(0) || rows[1..].iter().all(fractional))
-}
-
-/// The fullest row of words above the first row of numbers; of equals, the lowest.
-fn by_shape(rows: &[Row], numeric: &[usize], needs_names: bool) -> Option<usize> {
-    if numeric.is_empty() {
-        return needs_names.then_some(0);
-    }
-    let count =
-        |test: &dyn Fn(usize) -> bool| numeric.iter().filter(|&&column| test(column)).count();
-    let length = usual_length(rows);
-    let mut best: Option<(usize, usize)> = None;
-    for (position, row) in rows.iter().enumerate() {
-        let numbers = count(&|column| row.reading(column).is_some());
-        // Below a full header, a row with any number is data, however broken.
-        let headed = best.is_some_and(|(_, filled)| filled >= length);
-        if numbers == numeric.len() || headed && numbers > 0 {
-            break;
+        let mut count = 0;
+        let mut units: Vec<Row> = Vec::new();
+        // A row that is the total if it stays the last, and the first to look like one.
+        let (mut total, mut seen_total) = (None, false);
+        let mut was_quoted = false;
+        format.scan(&mut |row| {
+            if row.number <= self.top {
+                return Ok(ControlFlow::Continue(()));
+            }
+            let repeats_units = count > 0 && units.iter().any(|old| same(old, row));
+            let aside = match repeats_units {
+                true => Some(Aside::Repeat),
+                false => self.aside(row, count == 0)?,
+            };
+            if let Some(aside) = aside {
+                units.extend((aside == Aside::Units && units.len() < 4).then(|| row.clone()));
+                pass(aside, row);
+                return Ok(ControlFlow::Continue(()));
+            }
+            if let Some(row) = total.take()
+                && visit(&row)?.is_break()
+            {
+                return Ok(ControlFlow::Break(()));
+            }
+            count += 1;
+            let stands_out = row.quoted && !was_quoted;
+            was_quoted = row.quoted;
+            if !seen_total && let Some(column) = total_cell(row) {
+                seen_total = true;
+                // Quotes are how we print a last row whose label is such a word.
+                let is_label = !self.numeric.contains(&column)
+                    && (stands_out || self.labels.contains(&folded(&row.text(column))));
+                if count > 2 && !self.numeric.is_empty() && !is_label {
+                    total = Some(row.clone());
+                    return Ok(ControlFlow::Continue(()));
+                }
+            }
+            self.check_length(row)?;
+            visit(row)
+        })?;
+        if let Some(row) = total {
+            pass(Aside::Total, &row);
         }
-        let words = count(&|column| {
-            let missing = MISSING.contains(&folded(&row.text(column)).as_str());
-            !row.is_blank(column) && row.reading(column).is_none() && !missing
-        });
-        let filled = row.cells.iter().filter(|cell| !cell.is_blank()).count();
-        let better = best.is_none_or(|(_, most)| filled >= most && !is_units(row, numeric));
-        let remark = is_comment(row) && rows.iter().any(|row| row.width() > 1);
-        // pandas leaves its index without a name.
-        let nameable = numeric.len() - usize::from(numeric[0] == 0 && row.is_blank(0));
-        if 2 * words > nameable && better && !remark {
-            best = Some((position, filled));
+        Ok(())
+    }
+
+    /// Why `row` is not data, if it is not. `first` says that no data came before it.
+    fn aside(&self, row: &Row, first: bool) -> Result<Option<Aside>> {
+        let has_number = self.numeric.iter().any(|&column| row.is_number(column));
+        let begins_as_data = self.worded || !row.is_word(0);
+        if self.numeric.is_empty() || has_number && begins_as_data {
+            let is_header = row.text(0) == self.header.text(0) && same(row, &self.header);
+            let repeats = is_header && !self.numbered && (0..row.len()).any(|c| row.is_word(c));
+            return Ok((repeats && !self.has_label(row)).then_some(Aside::Repeat));
         }
+        let above = self.above.get(&key(row)).map_or(&[][..], Vec::as_slice);
+        let marked = row.after_mark().is_some_and(|rest| rest.starts_with(' '));
+        let is_header = self.titles.is_some() && same(row, &self.header);
+        Ok(if self.has_label(row) && !is_header {
+            None
+        } else if row.is_comment() {
+            Some(Aside::Comment)
+        } else if is_header || above.iter().any(|old| same(old, row)) {
+            Some(Aside::Repeat)
+        } else if first && !has_number && self.is_units(row) {
+            Some(Aside::Units)
+        } else if !has_number && !first && self.has_title(row) {
+            refuse!(
+                "row {} is another header, with other columns; give each table a file of its own",
+                row.number
+            );
+        } else if marked && (!has_number || self.numeric.contains(&0)) {
+            Some(Aside::Comment)
+        } else if row
+            .filled()
+            .next()
+            .is_some_and(|column| column >= self.width)
+        {
+            Some(Aside::Stray)
+        } else if begins_as_data || total_cell(row).is_some() {
+            None
+        } else if above.iter().any(|old| old.number != self.header.number) {
+            Some(Aside::Repeat)
+        } else {
+            self.is_caption(row).then_some(Aside::Caption)
+        })
     }
-    best.map(|(position, _)| position)
-}
 
-/// Whether a row holds only units: `[rpm]`, `(A)`, `mH`, `rad/s`, or a dash for none.
-fn is_units(row: &Row, numeric: &[usize]) -> bool {
-    let is_symbol = |symbol: &str| {
-        let symbol = symbol.trim_end_matches(['²', '³']);
-        let bare = symbol.strip_prefix(UNIT_PREFIXES).unwrap_or(symbol);
-        UNITS.split(' ').any(|unit| unit == symbol || unit == bare)
-    };
-    let is_unit = |text: &str| {
-        let bracketed = text.starts_with(['[', '(']) && text.ends_with([']', ')']);
-        bracketed && !text[1..].starts_with(char::is_numeric)
-            || text.split(['/', '·', '*']).all(is_symbol)
-    };
-    let mut filled = numeric
-        .iter()
-        .filter(|&&column| !row.is_blank(column))
-        .peekable();
-    filled.peek().is_some()
-        && !row.cells.iter().any(Cell::is_number)
-        && filled.all(|&column| is_unit(row.text(column).trim()))
-}
+    fn has_label(&self, row: &Row) -> bool {
+        let is_label = |column| self.labels.contains(&folded(&row.text(column)));
+        !self.labels.is_empty() && row.filled().any(is_label)
+    }
 
-/// Removes comments and a last row of totals.
-fn set_remarks_aside(rows: &mut Vec<Row>, numeric: &[usize], notes: &mut Vec<String>) {
-    if numeric.is_empty() {
-        return;
+    /// Whether a row of several words has the name of a column of numbers.
+    fn has_title(&self, row: &Row) -> bool {
+        let titles = self.titles.as_deref().unwrap_or_default();
+        let titles = self.numeric.iter().filter_map(|&column| titles.get(column));
+        let titles: HashSet<_> = titles.map(|title| folded(title)).collect();
+        let mut cells = row.filled().map(|column| folded(&row.text(column)));
+        row.filled().count() > 1 && cells.any(|cell| titles.contains(&cell))
     }
-    let comments: Vec<_> = rows.extract_if(.., |row| is_comment(row)).collect();
-    match comments.as_slice() {
-        [] => {}
-        [only] => notes.push(format!(
-            "row {} is a comment and is not read as data",
-            only.number
-        )),
-        [first, more @ ..] => notes.push(format!(
-            "row {} and {} more are comments and are not read as data",
-            first.number,
-            more.len()
-        )),
-    }
-    let total = |row: &Row| {
-        let first = row.cells.iter().find(|cell| !cell.is_blank())?.text();
-        let word = folded(first.trim().trim_end_matches(':'));
-        TOTALS
-            .split('|')
-            .any(|total| total == word)
-            .then(|| quoted(&first))
-    };
-    if let [others @ .., last] = rows.as_slice()
-        && let Some(word) = total(last)
-        && others.len() > 1
-        && others.iter().all(|row| total(row).is_none())
-    {
-        notes.push(format!(
-            "row {} begins with {word} and is not read as data",
-            last.number
-        ));
-        rows.pop();
-    }
-}
 
-/// A separator inside a cell shifts the rest of its row, which must not pass for other numbers.
-fn check_lengths(rows: &[Row], header_length: usize, numeric: &[usize]) -> Result<()> {
-    let usual = usual_length(rows);
-    let expected = if header_length > 0 {
-        header_length
-    } else {
-        usual
-    };
-    for row in rows {
-        let shifted = row.cells.len() > expected.max(usual)
-            && row.reading(expected - 1).is_some()
-            && !numeric.contains(&(expected - 1));
+    /// Whether a row has text where the numbers will be, other than what stands for a missing one.
+    fn is_units(&self, row: &Row) -> bool {
+        let is_unit = |column: usize| {
+            let text = row.text(column);
+            row.is_word(column) || text.contains('/') && !row.is_missing(column)
+        };
+        let filled = || self.numeric.iter().copied().filter(|&c| !row.is_blank(c));
+        let dashes = filled().count() > 0 && filled().all(|c| row.text(c).trim() == "-");
+        self.titles.is_some() && !self.is_caption(row) && (dashes || filled().any(is_unit))
+    }
+
+    fn is_caption(&self, row: &Row) -> bool {
+        let is_line_of_words = match self.delimiter {
+            Some(b' ') => row.len() > 1 && row.len() != self.usual_length && row.is_word(1),
+            _ => row.width() == 1 && row.text(0).trim().contains(' '),
+        };
+        self.usual_length > 1 && !self.worded && row.is_word(0) && is_line_of_words
+    }
+
+    /// A separator inside a cell shifts the rest of its row, which must not pass for other numbers.
+    fn check_length(&self, row: &Row) -> Result<()> {
+        let expected = match self.header.len() {
+            0 => self.usual_length,
+            length => length,
+        };
+        if self.delimiter.is_none() || row.len() <= expected {
+            return Ok(());
+        }
+        let shifted = row.len() > self.usual_length
+            && row.is_number(expected - 1)
+            && !self.numeric.contains(&(expected - 1));
         if row.width() > expected || shifted {
             refuse!(
                 "row {} has {} cells, but the table has {expected} columns; put quotes around a cell \
                  that holds the separator, or give the header's row with --header",
                 row.number,
-                row.cells.len()
+                row.len()
             );
         }
+        Ok(())
     }
-    Ok(())
+
+    /// Why the cells of a short row, though they are numbers, may not be those of `columns`.
+    pub(super) fn doubt(&self, row: &Row, columns: &[usize]) -> Option<&'static str> {
+        if row.len() >= self.usual_length {
+            None
+        } else if row.unfinished && columns.contains(&(row.len() - 1)) {
+            Some("the file ends within this row, so its last number may be cut")
+        } else if self.delimiter == Some(b' ') && self.numeric.last() >= Some(&row.len()) {
+            Some("a cell is missing, and between spaces nothing tells which")
+        } else {
+            None
+        }
+    }
+
+    /// The column's title, or `x1`, `x2`, … where it has none.
+    pub(super) fn column_name(&self, column: usize) -> String {
+        let titles = self.titles.as_ref().filter(|_| !self.numbered);
+        let title = titles.and_then(|titles| titles.get(column));
+        let position = column + 1 - usize::from(column > 0 && self.is_index(0));
+        title
+            .map(|title| tidy(title))
+            .filter(|title| !title.is_empty())
+            .unwrap_or_else(|| format!("x{position}"))
+    }
+
+    /// Whether the column is the row labels that pandas and R write under no name.
+    pub(super) fn is_index(&self, column: usize) -> bool {
+        let title = self.titles.as_ref().and_then(|titles| titles.get(column));
+        title.is_some_and(|title| {
+            column == 0 && title.trim().is_empty() || title.trim().starts_with("Unnamed: 0")
+        })
+    }
+
+    /// The column of each name: by title, or by position in a file with no names. The second
+    /// result lists the titles that have a unit beside the name.
+    pub(super) fn columns_of(&self, names: &[&str]) -> Result<(Vec<usize>, Vec<String>)> {
+        let all: Vec<_> = (0..self.width).filter(|&c| !self.is_index(c)).collect();
+        let titles: Vec<_> = all.iter().map(|&column| self.column_name(column)).collect();
+        let nameless = self.titles.is_none() || self.numbered;
+        if nameless && !names.iter().all(|name| titles.contains(&folded(name))) {
+            if all.len() != names.len() {
+                refuse!(
+                    "there are no column names, so the {} columns must match the {} axes by \
+                     position; to use only some, call them x1, x2, …",
+                    all.len(),
+                    names.len()
+                );
+            }
+            return Ok((all, Vec::new()));
+        }
+        let (mut columns, mut with_units) = (Vec::new(), Vec::new());
+        for name in names {
+            let (index, has_unit) =
+                find_column(name, &titles).map_err(|why| bad_input!("{why}"))?;
+            if let Some(other) = columns.iter().position(|&taken| taken == all[index]) {
+                refuse!(
+                    "the axes {} match the same column",
+                    listed([names[other], name])
+                );
+            }
+            if has_unit {
+                with_units.push(format!("{} is {}", quoted(name), quoted(&titles[index])));
+            }
+            columns.push(all[index]);
+        }
+        Ok((columns, with_units))
+    }
+}
+
+/// The column of the word with which a row begins, if that is `Total` or the like.
+pub(super) fn total_cell(row: &Row) -> Option<usize> {
+    let column = row
+        .filled()
+        .next()
+        .filter(|&c| row.stored_number(c).is_none())?;
+    let text = row.text(column);
+    let word = text.trim().trim_end_matches(':').trim_end();
+    let is_total = word.starts_with(char::is_alphabetic)
+        && TOTALS
+            .split('|')
+            .any(|total| total.eq_ignore_ascii_case(word));
+    is_total.then_some(column)
+}
+
+pub(super) fn stop_if(done: bool) -> ControlFlow<()> {
+    match done {
+        true => ControlFlow::Break(()),
+        false => ControlFlow::Continue(()),
+    }
+}
+
+fn key(row: &Row) -> String {
+    row.text(0).trim().to_owned()
+}
+
+fn same(a: &Row, b: &Row) -> bool {
+    let is_same = |column| {
+        a.text(column)
+            .trim()
+            .eq_ignore_ascii_case(b.text(column).trim())
+    };
+    (0..a.len().max(b.len())).all(is_same)
 }

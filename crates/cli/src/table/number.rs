@@ -21,8 +21,36 @@ pub(super) enum Reading {
     Either { point: f64, comma: f64 },
 }
 
+impl Reading {
+    /// The number, where `mark` settles what is in doubt.
+    pub(super) fn under(self, mark: Decimal) -> f64 {
+        match (self, mark) {
+            (Self::Plain(value) | Self::Only(_, value), _)
+            | (Self::Either { point: value, .. }, Decimal::Point)
+            | (Self::Either { comma: value, .. }, Decimal::Comma) => value,
+        }
+    }
+}
+
 pub(super) fn read(text: &str) -> Option<Reading> {
     let text = text.trim();
+    plain(text).or_else(|| in_any_form(text))
+}
+
+/// The quick way for what programs write, unless it is `1.234`.
+fn plain(text: &str) -> Option<Reading> {
+    let value = text.parse().ok().filter(|value: &f64| value.is_finite())?;
+    match text.bytes().position(|byte| byte == b'.') {
+        None => Some(Reading::Plain(value)),
+        Some(point) if text.len() - point == 4 && value.abs() >= 1.0 => None,
+        Some(_) => Some(Reading::Only(Decimal::Point, value)),
+    }
+}
+
+fn in_any_form(text: &str) -> Option<Reading> {
+    if !text.contains(char::is_numeric) {
+        return None;
+    }
     // Excel keeps leading zeros by `="007"`; a list of NumPy 2 scalars prints `np.float64(0.5)`.
     let text = [
         ("=\"", "\""),
@@ -57,7 +85,8 @@ fn with_marks(text: &str, decimal: char, thousands: char) -> Option<f64> {
             return None;
         }
     }
-    let plain = text
+    let mut plain = String::with_capacity(text.len());
+    let chars = text
         .chars()
         .filter(|&c| !is_group_mark(c))
         .map(|c| match c {
@@ -68,11 +97,8 @@ fn with_marks(text: &str, decimal: char, thousands: char) -> Option<f64> {
             c if c == decimal => '.',
             c => c,
         });
-    plain
-        .collect::<String>()
-        .parse()
-        .ok()
-        .filter(|value: &f64| value.is_finite())
+    plain.extend(chars);
+    plain.parse().ok().filter(|value: &f64| value.is_finite())
 }
 
 #[cfg(test)]
@@ -82,11 +108,9 @@ mod tests {
     use super::*;
 
     fn value(text: &str, mark: Decimal) -> Option<f64> {
-        match (read(text)?, mark) {
-            (Reading::Plain(value), _)
-            | (Reading::Either { point: value, .. }, Decimal::Point)
-            | (Reading::Either { comma: value, .. }, Decimal::Comma) => Some(value),
-            (Reading::Only(only, value), _) => (only == mark).then_some(value),
+        match read(text)? {
+            Reading::Only(only, _) if only != mark => None,
+            reading => Some(reading.under(mark)),
         }
     }
 
@@ -141,6 +165,11 @@ mod tests {
             let cents = quarter * 25;
             prop_assert_eq!(value(&format!("{high},{low:03}.{cents}"), Decimal::Point), expected);
             prop_assert_eq!(value(&format!("{high}.{low:03},{cents}"), Decimal::Comma), expected);
+        }
+
+        #[test]
+        fn the_quick_way_agrees(text in "[-+]?[0-2]{0,4}[.]?[0-2]{0,4}(e-?[0-2])?") {
+            prop_assert_eq!(read(&text), in_any_form(&text));
         }
 
         #[test]

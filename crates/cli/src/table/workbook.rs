@@ -1,110 +1,335 @@
-//! Excel and OpenDocument workbooks.
+//! Excel and OpenDocument workbooks. An xlsx sheet is read cell by cell, and never held whole.
 
-use std::io::Cursor;
+use std::cell::RefCell;
+use std::collections::{BTreeMap, HashSet};
+use std::io::Read;
+use std::ops::ControlFlow;
+use std::rc::Rc;
 
 use anyhow::{Context, Result};
-use calamine::{Data, Range, Reader, SheetType, SheetVisible};
+use calamine::{
+    Data, Dimensions, ExcelDateTime, Reader, SheetType, SheetVisible, Sheets, XlsxFormulaMetadata,
+};
 
-use super::{Cell, ReadArgs, Row, Table, folded, layout};
+use super::format::Format;
+use super::layout::Layout;
+use super::names::folded;
+use super::row::{Row, Visit};
+use super::{ReadArgs, Wanted, names_of};
 use crate::failure::{bad_input, refuse};
-use crate::output::{listed, quoted};
+use crate::output::{listed, quoted, shortened, tell};
+use crate::source::{Bytes, Source};
 
-/// Whether the bytes begin as a zip archive (xlsx, ods) or a compound file (xls) does.
-pub(super) fn recognises(bytes: &[u8]) -> bool {
-    bytes.starts_with(b"PK\x03\x04") || bytes.starts_with(b"\xd0\xcf\x11\xe0")
+/// Excel's own limit.
+const MAX_COLUMNS: u32 = 16_384;
+
+/// Whether the file begins as a zip archive (xlsx, ods) or a compound file (xls) does.
+pub(super) fn recognises(source: &Source) -> bool {
+    source.starts_with(b"PK\x03\x04") || source.starts_with(b"\xd0\xcf\x11\xe0")
 }
 
 /// The sheet that the user names, or else the first visible one with rows for the axes.
-pub(super) fn read(bytes: &[u8], names: &[&str], args: &ReadArgs) -> Result<Table> {
-    let mut workbook = calamine::open_workbook_auto_from_rs(Cursor::new(bytes)).map_err(|_| {
+pub(super) fn choose_sheet(
+    source: &Source,
+    wanted: &[Wanted<'_>],
+    args: &ReadArgs,
+) -> Result<(Format, Layout)> {
+    let workbook = calamine::open_workbook_auto_from_rs(source.bytes()).map_err(|_| {
         bad_input!("this is a damaged or encrypted workbook, or another kind of archive (npz, zip)")
     })?;
-    let wanted = workbook
+    let names = workbook
         .sheets_metadata()
         .iter()
         .filter(|sheet| match &args.sheet {
             Some(name) => folded(name) == folded(&sheet.name),
             None => sheet.typ == SheetType::WorkSheet && sheet.visible == SheetVisible::Visible,
         });
-    let wanted: Vec<_> = wanted.map(|sheet| sheet.name.clone()).collect();
-    let mut sheets = Vec::new();
-    for name in wanted {
-        let table = workbook
-            .worksheet_range(&name)
-            .map_err(|error| bad_input!("{error}"))
-            .and_then(|range| layout::arrange(rows(&range), None, names, args.header))
-            .with_context(|| format!("sheet {}", quoted(&name)));
-        sheets.push((name, table));
+    let names: Vec<_> = names.map(|sheet| sheet.name.clone()).collect();
+    if names.is_empty() {
+        let all = listed(workbook.sheet_names());
+        refuse!("no such sheet; give --sheet one of {all}");
     }
-    if sheets.is_empty() {
-        refuse!(
-            "no such sheet; give --sheet one of {}",
-            listed(workbook.sheet_names())
+    let (workbook, unsettled) = (Rc::new(RefCell::new(workbook)), awaits_calculation(source));
+    let open = |name: &String| {
+        let format = Format::Sheet(Sheet::open(Rc::clone(&workbook), name, unsettled)?);
+        let layout = Layout::of(&format, wanted, args.header)?;
+        anyhow::Ok((format, layout))
+    };
+    let fits = |layout: &Layout| match wanted {
+        [] => layout
+            .numeric
+            .iter()
+            .any(|&column| !layout.is_index(column)),
+        _ => !layout.sample.is_empty() && layout.columns_of(&names_of(wanted)).is_ok(),
+    };
+    // A sheet that fits comes before one that does not, and that before one that cannot be read.
+    let mut best: Option<(u8, usize, _)> = None;
+    let mut others = Vec::new();
+    for (index, name) in names.iter().enumerate() {
+        let sheet = open(name).with_context(|| format!("sheet {}", quoted(name)));
+        let rank = sheet
+            .as_ref()
+            .map_or(0, |(_, layout)| 1 + u8::from(fits(layout)));
+        match best {
+            Some((2, ..)) if rank == 2 => others.push(name),
+            Some((highest, ..)) if rank <= highest => {}
+            _ => best = Some((rank, index, sheet)),
+        }
+    }
+    let (_, index, sheet) = best.context("the workbook has no sheet")?;
+    let ((format, mut layout), name) = (sheet?, quoted(&names[index]));
+    if !others.is_empty() {
+        let others = listed(others);
+        layout.notes.push(format!(
+            "only sheet {name} is read, not {others}; choose with --sheet"
+        ));
+    } else if index > 0 {
+        layout.notes.push(format!("the data is on sheet {name}"));
+    }
+    if let Format::Sheet(Sheet {
+        doubtful_zero: Some(cell),
+        ..
+    }) = &format
+    {
+        tell(
+            "warning",
+            format_args!(
+                "{}: the formula in {cell} is read as 0, but the workbook was never calculated",
+                source.name
+            ),
         );
     }
-    let fits = |table: &Table| match names {
-        [] => !table.number_columns().is_empty(),
-        _ => table.len() > 0 && table.columns_of(names).is_ok(),
+    Ok((format, layout))
+}
+
+/// Whether the program that wrote an xlsx file left it to a spreadsheet to calculate the formulas.
+/// Such a program stores 0 as each result, unless it was given the right one.
+fn awaits_calculation(source: &Source) -> bool {
+    let settings = || {
+        let mut archive = zip::ZipArchive::new(source.bytes()).ok()?;
+        let mut text = String::new();
+        let part = archive.by_name("xl/workbook.xml").ok()?;
+        part.take(1 << 24).read_to_string(&mut text).ok()?;
+        let (_, rest) = text.split_once("calcPr ")?;
+        Some(rest.split('>').next()?.replace('\'', "\""))
     };
-    let fitting = (0..sheets.len()).filter(|&index| sheets[index].1.as_ref().is_ok_and(fits));
-    let fitting: Vec<_> = fitting.collect();
-    let fallback = sheets
-        .iter()
-        .position(|(_, table)| table.is_ok())
-        .unwrap_or(0);
-    let chosen = fitting.first().copied().unwrap_or(fallback);
-    let others = listed(fitting.iter().skip(1).map(|&index| &sheets[index].0));
-    let (name, table) = sheets.swap_remove(chosen);
-    let mut table = table?;
-    if !others.is_empty() {
-        table.notes.push(format!(
-            "only sheet {} is read, not {others}; choose with --sheet",
-            quoted(&name)
-        ));
-    } else if chosen > 0 {
-        table
-            .notes
-            .push(format!("the data is on sheet {}", quoted(&name)));
+    let signs = [
+        "fullCalcOnLoad=\"1\"",
+        "fullCalcOnLoad=\"true\"",
+        "calcOnSave=\"0\"",
+    ];
+    settings().is_some_and(|settings| signs.iter().any(|sign| settings.contains(sign)))
+}
+
+/// A cell that holds something.
+#[derive(Clone)]
+struct Filled {
+    row: u32,
+    column: u32,
+    data: Data,
+    /// The formula, or an empty text if it is a copy of another cell's.
+    formula: Option<String>,
+}
+
+impl Filled {
+    fn is_zero_formula(&self) -> bool {
+        self.formula.is_some()
+            && match &self.data {
+                Data::Float(value) => *value == 0.0,
+                Data::DateTime(time) => time.as_f64() == 0.0,
+                _ => false,
+            }
     }
-    Ok(table)
-}
 
-fn rows(range: &Range<Data>) -> Vec<Row> {
-    let top = range.start().map_or(0, |(row, _)| row as usize);
-    let filled = range.rows().zip(top + 1..).filter_map(|(row, number)| {
-        let last = row.iter().rposition(|data| *data != Data::Empty)?;
-        Row::new(number, row[..=last].iter().map(cell).collect())
-    });
-    filled.collect()
-}
-
-fn cell(data: &Data) -> Cell {
-    let text = match data {
-        Data::Float(value) => return Cell::Number(*value),
-        Data::Bool(value) => value.to_string().to_uppercase(),
-        Data::DateTime(time) if time.is_duration() => {
-            let seconds = (time.as_f64() * 86_400_000.0).round() / 1000.0;
-            let sign = if seconds < 0.0 { "-" } else { "" };
-            let minutes = (seconds.abs() / 60.0) as u64;
-            format!(
-                "{sign}{}:{:02}:{:06.3}",
-                minutes / 60,
-                minutes % 60,
-                seconds.abs() % 60.0
-            )
+    /// As in `B2 (=A2*2)`.
+    fn name(&self) -> String {
+        let mut name = (self.row + 1).to_string();
+        let mut column = self.column + 1;
+        while column > 0 {
+            name.insert(0, char::from(b'A' + ((column - 1) % 26) as u8));
+            column = (column - 1) / 26;
         }
-        Data::DateTime(time) => {
-            let (year, month, day, hour, minute, second, milli) = time.to_ymd_hms_milli();
-            let date = format!("{year:04}-{month:02}-{day:02}");
-            let clock = format!("{hour:02}:{minute:02}:{second:02}.{milli:03}");
-            let clock = clock.trim_end_matches(".000");
-            match time.as_f64() {
-                days if days < 1.0 => clock.to_owned(),
-                days if days.fract() == 0.0 => date,
-                _ => format!("{date} {clock}"),
+        match self.formula.as_deref() {
+            None | Some("") => name,
+            Some(formula) => format!("{name} (={})", shortened(formula, 60)),
+        }
+    }
+}
+
+pub(super) struct Sheet {
+    workbook: Rc<RefCell<Sheets<Bytes>>>,
+    name: String,
+    /// The first column that holds anything.
+    left: u32,
+    /// For the first cell of each merged range, the last row of the range.
+    merged: BTreeMap<(u32, u32), u32>,
+    /// The columns in which the 0 of a formula only stands in for its result.
+    uncalculated: HashSet<u32>,
+    /// A formula whose 0 may be either, since others in its column were given their results.
+    doubtful_zero: Option<String>,
+}
+
+impl Sheet {
+    fn open(workbook: Rc<RefCell<Sheets<Bytes>>>, name: &str, unsettled: bool) -> Result<Self> {
+        let merged = match &mut *workbook.borrow_mut() {
+            Sheets::Xlsx(book) => book.merge_cells_by_sheet_name(name).ok(),
+            Sheets::Xls(book) => book.merge_cells_by_sheet_name(name).ok(),
+            _ => None,
+        };
+        let ends = |range: Dimensions| (range.start, range.end.0);
+        let mut sheet = Self {
+            workbook,
+            name: name.to_owned(),
+            left: 0,
+            merged: merged.into_iter().flatten().map(ends).collect(),
+            uncalculated: HashSet::new(),
+            doubtful_zero: None,
+        };
+        let (mut left, mut zeros, mut calculated) = (u32::MAX, BTreeMap::new(), HashSet::new());
+        sheet.cells(&mut |cell| {
+            left = left.min(cell.column);
+            if cell.is_zero_formula() {
+                zeros.entry(cell.column).or_insert_with(|| cell.name());
+            } else if cell.formula.is_some() && cell.data != Data::Empty {
+                calculated.insert(cell.column);
+            }
+            Ok(super::layout::stop_if(left == 0 && !unsettled))
+        })?;
+        sheet.left = left;
+        for (column, name) in zeros.into_iter().filter(|_| unsettled) {
+            if calculated.contains(&column) {
+                sheet.doubtful_zero.get_or_insert(name);
+            } else {
+                sheet.uncalculated.insert(column);
             }
         }
-        other => other.to_string(),
-    };
-    Cell::Text(text.into())
+        Ok(sheet)
+    }
+
+    /// A merged cell counts in each of its rows.
+    pub(super) fn scan(&self, visit: Visit<'_>) -> Result<()> {
+        let (mut cells, mut row): (Vec<Filled>, _) = (Vec::new(), Row::default());
+        let mut spanning: Vec<(Filled, u32)> = Vec::new();
+        let mut finish = |cells: &mut Vec<Filled>| {
+            let number = cells[0].row;
+            spanning.retain(|&(_, last)| last >= number);
+            cells.extend(spanning.iter().map(|(cell, _)| cell.clone()));
+            cells.sort_by_key(|cell| cell.column);
+            cells.dedup_by_key(|cell| cell.column);
+            row.start(number as usize + 1);
+            for cell in cells.drain(..) {
+                row.resize((cell.column - self.left) as usize);
+                self.push(&mut row, &cell);
+                if cell.row == number
+                    && let Some(&last) = self.merged.get(&(number, cell.column))
+                {
+                    spanning.push((cell, last));
+                }
+            }
+            match row.width() {
+                0 => Ok(ControlFlow::Continue(())),
+                _ => visit(&row),
+            }
+        };
+        self.cells(&mut |cell| {
+            if cells.first().is_some_and(|first| first.row != cell.row)
+                && finish(&mut cells)?.is_break()
+            {
+                return Ok(ControlFlow::Break(()));
+            }
+            cells.push(cell);
+            Ok(ControlFlow::Continue(()))
+        })?;
+        if !cells.is_empty() {
+            let _ = finish(&mut cells)?;
+        }
+        Ok(())
+    }
+
+    fn cells(&self, visit: &mut dyn FnMut(Filled) -> Result<ControlFlow<()>>) -> Result<()> {
+        let damaged = |error: &dyn std::fmt::Display| bad_input!("{error}");
+        let mut last_row = 0;
+        let mut offer = |(row, column), data, formula: Option<String>| {
+            if data == Data::Empty && formula.is_none() {
+                return Ok(false);
+            }
+            if row < last_row || row == u32::MAX || column >= MAX_COLUMNS {
+                refuse!(
+                    "the cells are out of order; open the workbook in a spreadsheet and save it"
+                );
+            }
+            last_row = row;
+            Ok(visit(Filled {
+                row,
+                column,
+                data,
+                formula,
+            })?
+            .is_break())
+        };
+        match &mut *self.workbook.borrow_mut() {
+            Sheets::Xlsx(book) => {
+                let reader = book.worksheet_cells_reader(&self.name);
+                let mut reader = reader.map_err(|error| damaged(&error))?;
+                while let Some(cell) = reader
+                    .next_cell_with_formula_metadata()
+                    .map_err(|error| damaged(&error))?
+                {
+                    let formula = cell.formula.map(|formula| match formula {
+                        XlsxFormulaMetadata::Normal { formula }
+                        | XlsxFormulaMetadata::Shared { formula, .. } => formula,
+                        _ => String::new(),
+                    });
+                    if offer(cell.pos, cell.value.into(), formula)? {
+                        break;
+                    }
+                }
+            }
+            book => {
+                let range = book.worksheet_range(&self.name);
+                let range = range.map_err(|error| damaged(&error))?;
+                let (top, left) = range.start().unwrap_or_default();
+                for (row, column, data) in range.used_cells() {
+                    if offer((top + row as u32, left + column as u32), data.clone(), None)? {
+                        break;
+                    }
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn push(&self, row: &mut Row, cell: &Filled) {
+        match &cell.data {
+            Data::Empty => row.push_formula(cell.name()),
+            _ if cell.is_zero_formula() && self.uncalculated.contains(&cell.column) => {
+                row.push_formula(cell.name());
+            }
+            Data::Float(value) => row.push_number(*value),
+            Data::Bool(value) => row.push_text(&value.to_string().to_uppercase()),
+            Data::DateTime(time) => row.push_text(&time_text(time)),
+            Data::String(text) => row.push_text(text),
+            other => row.push_text(&other.to_string()),
+        }
+    }
+}
+
+/// A date as in ISO 8601. No date is negative, so a negative time is a duration in any format.
+fn time_text(time: &ExcelDateTime) -> String {
+    if time.is_duration() || time.as_f64() < 0.0 {
+        let seconds = (time.as_f64() * 86_400_000.0).round() / 1000.0;
+        let sign = if seconds < 0.0 { "-" } else { "" };
+        let minutes = (seconds.abs() / 60.0) as u64;
+        let (hours, minutes, seconds) = (minutes / 60, minutes % 60, seconds.abs() % 60.0);
+        return format!("{sign}{hours}:{minutes:02}:{seconds:06.3}");
+    }
+    let (year, month, day, hour, minute, second, milli) = time.to_ymd_hms_milli();
+    let date = format!("{year:04}-{month:02}-{day:02}");
+    let clock = format!("{hour:02}:{minute:02}:{second:02}.{milli:03}");
+    let clock = clock.trim_end_matches(".000");
+    match time.as_f64() {
+        days if days < 1.0 => clock.to_owned(),
+        days if days.fract() == 0.0 => date,
+        _ => format!("{date} {clock}"),
+    }
 }

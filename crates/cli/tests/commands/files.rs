@@ -1,16 +1,14 @@
 //! Every way of writing one table gives the clean file's result, or an error that shows the place.
 
-use rust_xlsxwriter::{ExcelDateTime, Format, Workbook};
-
 use crate::Folder;
 
 const CLEAN: &str = "speed,torque\n1200.5,-3.25\n300,12.5\n2999,0.125\n";
-const ROWS: [[f64; 2]; 3] = [[1200.5, -3.25], [300.0, 12.5], [2999.0, 0.125]];
-const AXES: &str = " --axis speed=0:3000 torque=-20:20";
+pub(crate) const ROWS: [[f64; 2]; 3] = [[1200.5, -3.25], [300.0, 12.5], [2999.0, 0.125]];
+pub(crate) const AXES: &str = " --axis speed=0:3000 torque=-20:20";
 
 /// The density of the file at fixed points tells whether any value was misread.
 #[track_caller]
-fn assert_clean(content: impl AsRef<[u8]>, flags: &str) -> String {
+pub(crate) fn assert_clean(content: impl AsRef<[u8]>, flags: &str) -> String {
     let folder = Folder::new().with("clean", CLEAN).with("file", &content);
     let density = |file| folder.run(&format!("density {file} --at clean --bandwidth 1{flags}"));
     let found = density("file");
@@ -21,19 +19,6 @@ fn assert_clean(content: impl AsRef<[u8]>, flags: &str) -> String {
         String::from_utf8_lossy(content.as_ref())
     );
     found.err
-}
-
-fn npy(descr: &str, fortran: bool, shape: &str, data: impl IntoIterator<Item = u8>) -> Vec<u8> {
-    let order = if fortran { "True" } else { "False" };
-    let header = format!("{{'descr': {descr}, 'fortran_order': {order}, 'shape': {shape}, }}\n");
-    let mut bytes = [
-        b"\x93NUMPY\x01\x00",
-        &(header.len() as u16).to_le_bytes()[..],
-        header.as_bytes(),
-    ]
-    .concat();
-    bytes.extend(data);
-    bytes
 }
 
 #[test]
@@ -214,102 +199,213 @@ fn names_and_ranges_are_checked() {
 }
 
 #[test]
-fn workbooks_are_searched_for_the_data() {
-    let mut workbook = Workbook::new();
-    workbook.add_worksheet().write(0, 0, "Read me").unwrap();
-    let sheet = workbook.add_worksheet().set_name("Runs").unwrap();
-    sheet
-        .write(0, 1, "Bench 4")
-        .unwrap()
-        .write_row(2, 1, ["Speed", "Torque", "Day"])
-        .unwrap();
-    sheet.write_row_matrix(3, 1, ROWS).unwrap();
-    let (day, format) = (
-        ExcelDateTime::from_ymd(2024, 2, 29).unwrap(),
-        Format::new().set_num_format("dd.mm.yy"),
-    );
-    sheet.write_with_format(3, 3, &day, &format).unwrap();
-    workbook
-        .add_worksheet()
-        .set_name("Old")
-        .unwrap()
-        .write_row(0, 0, ["speed", "torque"])
-        .unwrap()
-        .write_row(1, 0, ["1", "x"])
-        .unwrap();
-    let bytes = workbook.save_to_buffer().unwrap();
-    assert!(assert_clean(&bytes, AXES).contains("only sheet \"Runs\" is read, not \"Old\""));
-    let folder = Folder::new()
-        .with("file", &bytes)
-        .with("cut", &bytes[..900]);
-    assert!(
-        folder
-            .run("thin file -n 3")
-            .out
-            .contains("1200.5,-3.25,2024-02-29\n")
-    );
-    folder.refuses(
-        &format!("thin file -n 1 --sheet old{AXES}"),
-        "row 2, column \"torque\"",
-    );
-    folder.refuses("thin file -n 1 --sheet new", "\"Runs\"");
-    folder.refuses("thin cut -n 1", "damaged");
+fn exports_of_instruments_and_simulators_are_read() {
+    let body = CLEAN.split_once('\n').unwrap().1;
+    let (first, rest) = body.split_once('\n').unwrap();
+    let (spaces, tabs) = (body.replace(',', " "), body.replace(',', "\t"));
+    let segment = |start: u32, rows: &str| {
+        let rows: String = rows.lines().map(|row| format!(",{row}\n")).collect();
+        format!(
+            "Channels,2,,\nSamples,3,3,\nX0,{start},{start},\nDelta_X,0.001,0.001,\n\
+             ***End_of_Header***,,,\nX_Value,speed,torque,Comment\n{rows}"
+        )
+    };
+    let labview = "LabVIEW Measurement,\nWriter_Version,2\n***End_of_Header***,\n,\n";
+    let settings: String = (0..700).map(|n| format!("Setting {n},{n}\n")).collect();
+    let prose = "This line says nothing of use\n".repeat(9);
+    for (text, note) in [
+        (format!("% speed torque\n{spaces}"), ""),
+        (format!("%speed torque\n{tabs}").replace('\t', " "), ""),
+        (format!("% Model: m.mph\n% Nodes: 3\n% speed,torque\n{body}"), "header is row 3"),
+        (format!("% a b\n% speed   torque\n{spaces}% the end\n"), "row 6 is a comment"),
+        (format!("speed,torque\nfurlong/h,kp m\n{body}"), "row 2 holds units"),
+        (format!("speed,torque\nVolt,Volt\nAvg,Avg\n{body}"), "1 more"),
+        (format!("Operator,Alice\nspeed,torque\n{body}"), "header is row 2"),
+        (format!("Model,DPO\nRate,1e6\nSource,torque\nScale,0.5\nspeed,torque\n{body}"), "row 5"),
+        (format!("{settings}speed,torque\n{body}"), "header is row 701"),
+        (format!("{prose}{CLEAN}"), "header is row 10"),
+        (format!("{labview}{}", segment(0, body)).replace(',', "\t"), "header is row 10"),
+        (format!("{labview}{}{}", segment(0, first), segment(1, rest)), "row 12 repeats"),
+        (
+            format!("Trace,speed,torque\nSize,3,3\nUnit,V,V\nGain,1,2\nDay,Mo,Mo\n,{}", body.replace('\n', "\n,")),
+            "",
+        ),
+        (
+            format!("speed,torque\nStep Information: R=10  (Run: 1/2)\n{first}\nStep Information: R=22\n{rest}")
+                .replace(',', "\t"),
+            "row 2 is a caption",
+        ),
+        (
+            format!("\u{feff}speed,torque\nrpm,Nm\n{first}\n\u{feff}speed,torque\nrpm,Nm\n{rest}"),
+            "row 4 repeats",
+        ),
+    ] {
+        let notes = assert_clean(&text, AXES);
+        assert!(notes.contains(note), "{text}\n{notes}");
+        // Nothing tells a row of names among an instrument's settings but the axes.
+        if !text.starts_with("Trace") {
+            assert_clean(&text, "");
+        }
+    }
 }
 
 #[test]
-fn arrays_are_read_in_any_layout() {
-    let by_rows = || ROWS.into_iter().flatten();
-    let by_columns = (0..2).flat_map(|column| ROWS.map(|row| row[column] as f32));
-    let doubles = || by_rows().flat_map(f64::to_le_bytes);
-    assert_clean(npy("'<f8'", false, "(3, 2)", doubles()), AXES);
+fn a_commented_header_names_the_columns_in_its_own_order() {
+    let swapped = "-3.25,1200.5\n12.5,300\n0.125,2999\n";
+    assert_clean(format!("% torque speed\n{swapped}"), AXES);
     assert_clean(
-        npy(
-            "'>f4'",
-            true,
-            "(3, 2)",
-            by_columns.flat_map(f32::to_be_bytes),
-        ),
+        format!("# torque speed\n# Nm rpm\n{swapped}").replace(',', " "),
         AXES,
     );
-    assert_clean(
-        npy(
-            "[('speed', '<f8'), ('torque', '<f8')]",
-            false,
-            "(3,)",
-            doubles(),
+    let folder = Folder::new().with("file", "%RH,T\n10,1\n20,2\n30,3\n");
+    assert_eq!(folder.run("thin file -n 1").out, "%RH,T\n20,2\n");
+}
+
+#[test]
+fn the_first_row_of_words_has_the_names_and_the_next_the_units() {
+    for (text, printed) in [
+        ("Operator,Alice\nx,y\n1,1\n2,2\n3,3\n", "x,y\n2,2\n"),
+        ("# raw data\nt v\n1 1\n2 2\n3 3\n", "t,v\n2,2\n"),
+        ("Bench 4\nt\n1\n2\n3\n", "t\n2\n"),
+        ("temp,p\ndegC,bar\n1,1\n2,2\n3,3\n", "temp,p\n2,2\n"),
+        (
+            "X,CH1,CH2\nSecond,Volt,Volt\n1,1,1\n2,2,2\n3,3,3\n",
+            "X,CH1,CH2\n2,2,2\n",
         ),
-        "",
+        (
+            "a b c\nells rods stone\n1 1 1\n2 2 2\n3 3 3\n",
+            "a,b,c\n2,2,2\n",
+        ),
+    ] {
+        assert_eq!(
+            Folder::new().with("file", text).run("thin file -n 1").out,
+            printed
+        );
+    }
+}
+
+#[test]
+fn a_name_matches_itself_with_a_unit_unless_that_is_ambiguous() {
+    for header in ["speed [rpm],torque (Nm)", "Speed / rpm,torque(N m)"] {
+        let text = CLEAN.replace("speed,torque", header);
+        assert!(assert_clean(&text, AXES).contains("\"speed\" is \""));
+        assert_clean(text.replace(',', " "), AXES);
+    }
+    let folder = Folder::new().with("file", "V(in),V(out),t,t [ms]\n1,2,3,3000\n2,1,4,4000\n");
+    folder.refuses("thin file -n 1 --axis V", "\"V(in)\", \"V(out)\"");
+    assert_eq!(folder.run("thin file -n 1 --axis t=0:5").err, "");
+}
+
+#[test]
+fn a_header_with_too_many_names_is_warned_of() {
+    let folder = Folder::new().with("file", "! x y\n1 2\n3 5\n");
+    assert!(
+        folder
+            .run("thin file -n 1")
+            .err
+            .contains("warning: file: every row is shorter")
     );
+}
+
+#[test]
+fn bad_rows_are_errors_until_they_are_skipped() {
+    let with_flag = format!("{AXES} --skip-bad-rows");
+    for bad in ["7,", "7", "7,n/a", "overload,2", "7,\"2"] {
+        let text = format!("{CLEAN}{bad}");
+        let notes = assert_clean(&text, &with_flag);
+        assert!(
+            notes.contains("skipped 1 of 4 rows: row 5, column"),
+            "{notes}"
+        );
+        assert_clean(&text, " --skip-bad-rows");
+        let folder = Folder::new().with("file", text);
+        for command in [
+            "thin file -n 1",
+            "coverage file",
+            "sample -n 1 --visited file",
+        ] {
+            folder.refuses(&format!("{command}{AXES}"), "--skip-bad-rows");
+        }
+    }
     let folder = Folder::new()
-        .with(
-            "integers",
-            npy(
-                "'<i2'",
-                false,
-                "(3,)",
-                [-7i16, -2, 5].into_iter().flat_map(i16::to_le_bytes),
-            ),
-        )
-        .with(
-            "halves",
-            npy(
-                "'<f2'",
-                false,
-                "(3,)",
-                [0xc400u16, 0xbe00, 0x3c00]
-                    .into_iter()
-                    .flat_map(u16::to_le_bytes),
-            ),
-        )
-        .with("cube", npy("'<f8'", false, "(1, 3, 2)", doubles()))
-        .with("cut", npy("'<f8'", false, "(4000000000000, 2)", doubles()))
-        .with("objects", npy("'|O'", false, "(3,)", doubles()));
-    assert_eq!(folder.run("thin integers -n 1").out, "x1\n-2\n");
-    assert_eq!(
-        folder.run("thin halves -n 1 --axis u=-4:1").out,
-        "u\n-1.5\n"
+        .with("many", format!("x,y\n1,a\n{}2,b\n3,c\n", "?,z\n".repeat(7)))
+        .with("other", "x,y\n1,2\n3,4\ny,x\n5,6\n");
+    let printed = folder.run("thin many -n 1 --axis x --skip-bad-rows");
+    assert_eq!(printed.out, "x,y\n2,b\n");
+    assert!(printed.err.contains("7 of 10 rows") && printed.err.contains("rows 4, 5, 6, 7, …"));
+    folder.refuses(
+        "thin many -n 1 --axis y --skip-bad-rows",
+        "every row is bad",
     );
-    folder.refuses("thin cube -n 1", "shape [1, 3, 2]");
-    folder.refuses("thin cut -n 1", "ends before");
-    folder.refuses("thin objects -n 1", "astype");
+    folder.refuses("thin other -n 1 --skip-bad-rows", "row 4 is another header");
+}
+
+#[test]
+fn a_short_row_whose_numbers_may_be_wrong_is_warned_of() {
+    for (text, cause) in [
+        (
+            "x,y\n100,1\n200,2\n300,3\n40",
+            "row 5: the file ends within",
+        ),
+        ("x y\n100 1\n4\n200 2\n300 3\n", "row 3: a cell is missing"),
+    ] {
+        let folder = Folder::new().with("file", text);
+        assert!(folder.run("thin file -n 1 --axis x").err.contains(cause));
+        let printed = folder.run("thin file -n 3 --axis x --skip-bad-rows");
+        assert_eq!(printed.numbers("x"), [100.0, 200.0, 300.0]);
+    }
+}
+
+#[test]
+fn a_column_of_mostly_numbers_is_not_dropped_in_silence() {
+    let cell = |row: u32| {
+        if row < 300 {
+            "warm".to_owned()
+        } else {
+            row.to_string()
+        }
+    };
+    let rows: String = (0..2000)
+        .map(|row| format!("{row},{}\n", cell(row)))
+        .collect();
+    let folder = Folder::new().with("file", format!("t,T\n{rows}"));
+    let notes = folder.run("thin file -n 0").err;
+    assert!(
+        notes.contains("warning: file: column \"T\"") && notes.contains("\"warm\" in row 2"),
+        "{notes}"
+    );
+    let notes = folder.run("thin file -n 0 --skip-bad-rows").err;
+    assert!(
+        notes.contains("the axes are \"t\", \"T\"") && notes.contains("skipped 300"),
+        "{notes}"
+    );
+}
+
+#[test]
+fn late_rows_decide_the_mark_and_the_axes() {
+    let text = format!("x\ty\n{}2,5\t7\n", "1.250\t6\n".repeat(600));
+    let printed = Folder::new().with("file", text).run("coverage file --json");
+    let json: serde_json::Value = serde_json::from_str(&printed.out).unwrap();
+    assert_eq!(
+        (&json["axes"][0]["high"], &json["axes"][1]["high"]),
+        (&1250.0.into(), &7.0.into())
+    );
+}
+
+#[test]
+fn lines_and_characters_may_straddle_what_is_read_at_a_time() {
+    // A row of seven characters falls on the end of a block in every way.
+    let text = format!("\u{feff}x,note\r\n{}bad,\r\n", "1,äöü\r\n".repeat(40_000));
+    let wide: Vec<_> = text.encode_utf16().flat_map(u16::to_le_bytes).collect();
+    let folder = Folder::new().with("narrow", &text).with("wide", wide);
+    for file in ["narrow", "wide"] {
+        let printed = folder.exits(&format!("thin {file} -n 1 --axis x=0:1"), 2);
+        assert!(
+            printed
+                .err
+                .starts_with(&format!("error: {file}: row 40002,")),
+            "{}",
+            printed.err
+        );
+    }
 }

@@ -1,10 +1,13 @@
 //! Runs the `dessca` binary as a user does.
 
 mod analysis;
+mod arrays;
 mod files;
 mod plots;
+mod round_trip;
 mod sample;
 mod shell;
+mod workbooks;
 
 use std::process::Command;
 

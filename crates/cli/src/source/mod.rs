@@ -1,0 +1,148 @@
+//! A file or standard input, which can be read any number of times without being held in memory.
+
+mod lines;
+
+use std::cell::{Cell, RefCell};
+use std::fs::{File, Metadata};
+use std::io::{self, Read, Seek, SeekFrom};
+use std::path::{Path, PathBuf};
+use std::rc::Rc;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use anyhow::Result;
+use encoding_rs::Encoding;
+use tempfile::SpooledTempFile;
+
+use crate::failure::{bad_input, refuse};
+pub(crate) use lines::Lines;
+
+/// The largest input, in GiB.
+const LARGEST_GIB: u64 = 4;
+/// What a pipe brings beyond this many bytes goes to a temporary file.
+const HELD_BYTES: usize = 4 << 20;
+
+static STDIN_TAKEN: AtomicBool = AtomicBool::new(false);
+
+/// One input, as long as it was when it was opened: a log may grow meanwhile.
+pub(crate) struct Source {
+    /// What messages call it.
+    pub(crate) name: String,
+    bytes: Bytes,
+    /// The code page, if the user gave one.
+    encoding: Option<&'static Encoding>,
+    /// The file as it was found, unless it is a pipe.
+    found: Option<(PathBuf, Metadata)>,
+    warned_of_encoding: Cell<bool>,
+}
+
+impl Source {
+    /// Opens a file, or standard input for `-`.
+    pub(crate) fn open(path: &Path, encoding: Option<&'static Encoding>) -> Result<Self> {
+        let (name, opened) = if path != Path::new("-") {
+            (path.display().to_string(), Bytes::of_file(path))
+        } else if STDIN_TAKEN.swap(true, Ordering::Relaxed) {
+            refuse!("only one file can be - (standard input)");
+        } else {
+            let bytes = Bytes::of_pipe(io::stdin());
+            ("standard input".to_owned(), bytes.map(|all| (all, None)))
+        };
+        let (bytes, found) = opened.map_err(|error| bad_input!("cannot read {name}: {error}"))?;
+        if bytes.length > LARGEST_GIB << 30 {
+            refuse!("{name} is larger than the limit of {LARGEST_GIB} GiB");
+        }
+        Ok(Self {
+            name,
+            bytes,
+            encoding,
+            found: found.map(|metadata| (path.to_owned(), metadata)),
+            warned_of_encoding: Cell::new(false),
+        })
+    }
+
+    /// A reader from the first byte.
+    pub(crate) fn bytes(&self) -> Bytes {
+        self.bytes.clone()
+    }
+
+    pub(crate) fn starts_with(&self, magic: &[u8]) -> bool {
+        let mut first = vec![0; magic.len()];
+        self.bytes().read_exact(&mut first).is_ok() && first == magic
+    }
+
+    /// Refuses a file that was written anew since it was opened. One that only grew is the same.
+    pub(crate) fn check_unchanged(&self) -> Result<()> {
+        if let Some((path, then)) = &self.found
+            && let Ok(now) = path.metadata()
+            && now.len() <= then.len()
+            && now.modified().ok() != then.modified().ok()
+        {
+            refuse!("the file was changed while it was read");
+        }
+        Ok(())
+    }
+}
+
+trait Store: Read + Seek {}
+impl<T: Read + Seek> Store for T {}
+
+/// A reader of a [`Source`], with a position of its own.
+#[derive(Clone)]
+pub(crate) struct Bytes {
+    store: Rc<RefCell<dyn Store>>,
+    position: u64,
+    length: u64,
+}
+
+impl Bytes {
+    fn new(store: impl Store + 'static, length: u64) -> Self {
+        Self {
+            store: Rc::new(RefCell::new(store)),
+            position: 0,
+            length,
+        }
+    }
+
+    fn of_file(path: &Path) -> io::Result<(Self, Option<Metadata>)> {
+        let file = File::open(path)?;
+        let metadata = file.metadata()?;
+        if metadata.is_file() && metadata.len() > 0 {
+            Ok((Self::new(file, metadata.len()), Some(metadata)))
+        } else {
+            Ok((Self::of_pipe(file)?, None))
+        }
+    }
+
+    fn of_pipe(pipe: impl Read) -> io::Result<Self> {
+        let mut copy = SpooledTempFile::new(HELD_BYTES);
+        let length = io::copy(&mut pipe.take((LARGEST_GIB << 30) + 1), &mut copy)?;
+        Ok(Self::new(copy, length))
+    }
+
+    /// The number of bytes that are still to come.
+    pub(crate) fn remaining(&self) -> u64 {
+        self.length.saturating_sub(self.position)
+    }
+}
+
+impl Read for Bytes {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let most = self.remaining().min(buffer.len() as u64) as usize;
+        let mut store = self.store.borrow_mut();
+        store.seek(SeekFrom::Start(self.position))?;
+        let count = store.read(&mut buffer[..most])?;
+        self.position += count as u64;
+        Ok(count)
+    }
+}
+
+impl Seek for Bytes {
+    fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
+        let position = match to {
+            SeekFrom::Start(position) => Some(position),
+            SeekFrom::End(offset) => self.length.checked_add_signed(offset),
+            SeekFrom::Current(offset) => self.position.checked_add_signed(offset),
+        };
+        self.position = position.ok_or(io::ErrorKind::InvalidInput)?;
+        Ok(self.position)
+    }
+}

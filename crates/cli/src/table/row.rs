@@ -1,0 +1,199 @@
+//! One row of cells, in a buffer that a reader fills again and again.
+
+use std::borrow::Cow;
+use std::fmt::{Display, Write};
+use std::ops::{ControlFlow, Range};
+
+use anyhow::Result;
+use dessca::Axis;
+
+use super::number::{self, Reading};
+use crate::output;
+
+/// What programs write where they have no number.
+const MISSING: [&str; 12] = [
+    "nan", "-nan", "na", "n/a", "#n/a", "null", "none", "inf", "+inf", "-inf", "-", "?",
+];
+
+/// Is given each row in turn, and says whether to go on.
+pub(super) type Visit<'a> = &'a mut dyn FnMut(&Row) -> Result<ControlFlow<()>>;
+
+#[derive(Clone, Debug)]
+enum Cell {
+    Number(f64),
+    /// A part of the row's text.
+    Text(Range<usize>),
+    /// A formula that has no result, as a message names it.
+    Formula(Range<usize>),
+}
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Row {
+    /// Where an editor or a spreadsheet shows it, from 1.
+    pub(super) number: usize,
+    /// Whether a cell has quotes that it does not need.
+    pub(super) quoted: bool,
+    /// Whether the file ends in this row, with no line ending.
+    pub(super) unfinished: bool,
+    text: String,
+    cells: Vec<Cell>,
+}
+
+impl Row {
+    /// Empties the row for another use.
+    pub(super) fn start(&mut self, number: usize) {
+        (self.number, self.quoted, self.unfinished) = (number, false, false);
+        self.text.clear();
+        self.cells.clear();
+    }
+
+    pub(crate) fn push_number(&mut self, value: f64) {
+        self.cells.push(Cell::Number(value));
+    }
+
+    pub(crate) fn push_text(&mut self, text: &str) {
+        let start = self.text.len();
+        self.text.push_str(text);
+        self.cells.push(Cell::Text(start..self.text.len()));
+    }
+
+    /// Adds the values of a state, where a category is its label.
+    pub(crate) fn push_state(&mut self, axes: &[Axis], state: &[f64]) {
+        for (axis, &value) in axes.iter().zip(state) {
+            match output::label(axis, value) {
+                Some(label) => self.push_text(&output::inert(label)),
+                None => self.push_number(value),
+            }
+        }
+    }
+
+    pub(super) fn push_formula(&mut self, name: impl Display) {
+        let start = self.text.len();
+        // Writing to a string cannot fail.
+        let _ = write!(self.text, "{name}");
+        self.cells.push(Cell::Formula(start..self.text.len()));
+    }
+
+    /// Makes the cells of an empty row from `parts`, which are slices of `line`.
+    pub(super) fn split<'a>(&mut self, line: &'a str, parts: impl Iterator<Item = &'a str>) {
+        self.text.push_str(line);
+        self.cells.extend(parts.map(|part| {
+            let start = part.as_ptr().addr() - line.as_ptr().addr();
+            Cell::Text(start..start + part.len())
+        }));
+    }
+
+    /// The line that the row was [split](Self::split) from.
+    pub(super) fn line(&self) -> &str {
+        &self.text
+    }
+
+    /// Adds blank cells, or drops cells, until there are `length`.
+    pub(super) fn resize(&mut self, length: usize) {
+        self.cells.resize(length, Cell::Text(0..0));
+    }
+
+    /// The number of cells, blank ones included.
+    pub(super) fn len(&self) -> usize {
+        self.cells.len()
+    }
+
+    /// About how many bytes the row takes.
+    pub(super) fn size(&self) -> usize {
+        self.text.len() + size_of_val(self.cells.as_slice())
+    }
+
+    /// The columns of the cells that hold something.
+    pub(super) fn filled(&self) -> impl DoubleEndedIterator<Item = usize> + Clone {
+        (0..self.len()).filter(|&column| !self.is_blank(column))
+    }
+
+    /// The number of cells up to the last that holds something.
+    pub(super) fn width(&self) -> usize {
+        self.filled().next_back().map_or(0, |last| last + 1)
+    }
+
+    pub(super) fn text(&self, column: usize) -> Cow<'_, str> {
+        match self.cells.get(column) {
+            Some(Cell::Number(value)) => output::number(*value).into(),
+            Some(Cell::Text(part)) => self.text[part.clone()].into(),
+            Some(Cell::Formula(_)) | None => "".into(),
+        }
+    }
+
+    /// The cell's number, if the file stores it as one and not as text.
+    pub(super) fn stored_number(&self, column: usize) -> Option<f64> {
+        match self.cells.get(column)? {
+            Cell::Number(value) => Some(*value),
+            _ => None,
+        }
+    }
+
+    pub(super) fn formula(&self, column: usize) -> Option<&str> {
+        match self.cells.get(column)? {
+            Cell::Formula(part) => Some(&self.text[part.clone()]),
+            _ => None,
+        }
+    }
+
+    pub(super) fn reading(&self, column: usize) -> Option<Reading> {
+        match self.cells.get(column)? {
+            Cell::Number(value) => value.is_finite().then_some(Reading::Plain(*value)),
+            Cell::Text(part) => number::read(&self.text[part.clone()]),
+            Cell::Formula(_) => None,
+        }
+    }
+
+    /// Whether the cell holds a number, or a formula that should give one.
+    pub(super) fn is_number(&self, column: usize) -> bool {
+        self.reading(column).is_some() || self.formula(column).is_some()
+    }
+
+    pub(super) fn has_number(&self) -> bool {
+        (0..self.len()).any(|column| self.is_number(column))
+    }
+
+    pub(super) fn is_blank(&self, column: usize) -> bool {
+        match self.cells.get(column) {
+            Some(Cell::Text(part)) => self.text[part.clone()].trim().is_empty(),
+            cell => cell.is_none(),
+        }
+    }
+
+    /// Whether the cell says that there is no number: `NaN`, `n/a`, `#DIV/0!`.
+    pub(super) fn is_missing(&self, column: usize) -> bool {
+        let text = self.text(column);
+        let text = text.trim();
+        let spreadsheet_error =
+            text.starts_with('#') && text.ends_with(['!', '?']) && !text.contains(' ');
+        spreadsheet_error || MISSING.iter().any(|word| word.eq_ignore_ascii_case(text))
+    }
+
+    /// Whether the cell holds text that does not begin as a number or a date does.
+    pub(super) fn is_word(&self, column: usize) -> bool {
+        matches!(self.cells.get(column), Some(Cell::Text(part)) if is_word(&self.text[part.clone()]))
+            && !self.is_number(column)
+            && !self.is_missing(column)
+    }
+
+    /// What follows the `#` or `%` with which the row begins.
+    pub(super) fn after_mark(&self) -> Option<&str> {
+        match self.cells.first()? {
+            Cell::Text(part) => self.text[part.clone()].strip_prefix(['#', '%']),
+            _ => None,
+        }
+        .filter(|_| !self.is_missing(0))
+    }
+
+    /// A mark and words in a single cell, or the fence around a block of Markdown.
+    pub(super) fn is_comment(&self) -> bool {
+        self.width() == 1 && (self.after_mark().is_some() || self.text(0).starts_with("```"))
+    }
+}
+
+/// Whether `text` has more than signs and spaces, and no digit comes first.
+pub(super) fn is_word(text: &str) -> bool {
+    let text = text.trim();
+    let unsigned = text.trim_start_matches(['+', '-', '−', '.', ',', '"']);
+    !text.is_empty() && !unsigned.starts_with(char::is_numeric)
+}

@@ -1,0 +1,131 @@
+//! Tells the separator of a text from its first lines.
+
+use std::cmp::Reverse;
+
+use anyhow::Result;
+
+use super::delimited::{Splitter, declared};
+use super::head::{Quota, usual_length};
+use super::number;
+use super::row::{Row, is_word};
+use crate::source::{Lines, Source};
+
+/// In order of preference. A space stands for any run of white space.
+const DELIMITERS: [u8; 5] = *b"\t;,| ";
+
+/// How well a separator fits a text. Of two fits, the better is the greater.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Fit {
+    /// By the digits that it frees as numbers, and then by the rows of unusual length.
+    Partial {
+        digits: usize,
+        uneven: Reverse<usize>,
+    },
+    /// It frees numbers, and every row has the length of the first.
+    Perfect,
+}
+
+/// A text that has no separator is one column, and gets the tab.
+pub(super) fn detect(source: &Source) -> Result<u8> {
+    let (mut reader, mut quota, mut lines) = (Lines::of(source)?, Quota::default(), Vec::new());
+    while let Some(line) = reader.next()? {
+        if !line.trim().is_empty() {
+            let full = quota.spend(is_word(&line), 8 * line.len());
+            lines.push(line.into_owned());
+            if full {
+                break;
+            }
+        }
+    }
+    if let Some(delimiter) = lines.first().and_then(|line| declared(line)) {
+        return Ok(delimiter);
+    }
+    // Lines of prose or settings may outnumber the rows below them, and have other separators.
+    let numbers_start = lines.iter().position(|line| !is_word(line));
+    let table = &lines[numbers_start.unwrap_or(0).saturating_sub(1)..];
+    Ok(match (best(&lines), best(table)) {
+        (Some((delimiter, Fit::Perfect)), _)
+        | (_, Some((delimiter @ (b';' | b',' | b'|'), Fit::Perfect)))
+        | (Some((delimiter, _)), _)
+        | (_, Some((delimiter, _))) => delimiter,
+        (None, None) => b'\t',
+    })
+}
+
+fn best(lines: &[String]) -> Option<(u8, Fit)> {
+    if is_one_named_column(lines) {
+        return Some((b'\t', Fit::Perfect));
+    }
+    let fits = DELIMITERS
+        .into_iter()
+        .filter_map(|delimiter| Some((delimiter, fit(lines, delimiter)?)));
+    let mut fits: Vec<_> = fits.collect();
+    // Spaces part whatever tabs do, and the words of a note as well.
+    if let [
+        (b'\t', Fit::Perfect | Fit::Partial { digits: 1.., .. }),
+        ..,
+        (b' ', _),
+    ] = fits[..]
+    {
+        fits.pop();
+    }
+    fits.into_iter().min_by_key(|&(_, fit)| Reverse(fit))
+}
+
+/// Nothing if `delimiter` makes no table of the text.
+fn fit(lines: &[String], delimiter: u8) -> Option<Fit> {
+    // A broken quote is reported later, under the separator that the lines favour without it.
+    let unquoted = lines.iter().map(|line| line.replace('"', ""));
+    let rows = split(lines, delimiter).or_else(|_| split(unquoted, delimiter));
+    let rows = rows.ok()?;
+    let length = usual_length(&rows);
+    let numbers = rows.iter().flat_map(|row| {
+        let columns = (0..row.len()).filter(|&column| row.is_number(column));
+        columns.map(|column| row.text(column))
+    });
+    let numbers: Vec<_> = numbers.collect();
+    let is_prose = delimiter == b' ' && numbers.len() * 4 < rows.len() * length;
+    if length < 2 || is_prose {
+        return None;
+    }
+    let digits = numbers
+        .iter()
+        .map(|text| text.matches(char::is_numeric).count())
+        .sum();
+    let uneven = rows.iter().filter(|row| row.len() != length).count();
+    // Decimal commas make even rows too, unless there is a header.
+    let by_chance = delimiter == b',' && rows[0].has_number();
+    Some(match (digits, uneven) {
+        (1.., 0) if !by_chance && delimiter != b' ' => Fit::Perfect,
+        _ => Fit::Partial {
+            digits,
+            uneven: Reverse(uneven),
+        },
+    })
+}
+
+/// The rows that are no comments.
+fn split(lines: impl IntoIterator<Item = impl AsRef<str>>, delimiter: u8) -> Result<Vec<Row>> {
+    let (mut splitter, mut rows) = (Splitter::new(delimiter), Vec::new());
+    for line in lines {
+        let row = splitter.feed(line.as_ref())?;
+        rows.extend(row.filter(|row| !row.is_comment()).cloned());
+    }
+    // The lines may well end within a quoted cell, but not after a great many of them.
+    match splitter.finish() {
+        Err(error) if rows.len() < Quota::ROWS / 10 => Err(error),
+        _ => Ok(rows),
+    }
+}
+
+/// Under a lone name, `1,5` is one number and not two.
+fn is_one_named_column(lines: &[String]) -> bool {
+    let [name, values @ ..] = lines else {
+        return false;
+    };
+    let is_value = |line: &String| !line.contains(' ') && number::read(line).is_some();
+    !name.contains(['\t', ';', ',', '|', '#'])
+        && name.starts_with(char::is_alphabetic)
+        && !values.is_empty()
+        && values.iter().all(is_value)
+}
