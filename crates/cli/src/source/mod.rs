@@ -3,9 +3,9 @@
 mod lines;
 
 use std::cell::{Cell, RefCell};
-use std::fs::{File, Metadata};
+use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom};
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::rc::Rc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
@@ -20,6 +20,8 @@ pub(crate) use lines::Lines;
 const LARGEST_GIB: u64 = 4;
 /// What a pipe brings beyond this many bytes goes to a temporary file.
 const HELD_BYTES: usize = 4 << 20;
+/// So many bytes at each end of a file tell whether it was written anew.
+const END_BYTES: u64 = 1 << 16;
 
 static STDIN_TAKEN: AtomicBool = AtomicBool::new(false);
 
@@ -30,8 +32,8 @@ pub(crate) struct Source {
     bytes: Bytes,
     /// The code page, if the user gave one.
     encoding: Option<&'static Encoding>,
-    /// The file as it was found, unless it is a pipe.
-    found: Option<(PathBuf, Metadata)>,
+    /// The first and the last bytes, as they were found.
+    ends: Vec<u8>,
     warned_of_encoding: Cell<bool>,
 }
 
@@ -43,10 +45,11 @@ impl Source {
         } else if STDIN_TAKEN.swap(true, Ordering::Relaxed) {
             refuse!("only one file can be - (standard input)");
         } else {
-            let bytes = Bytes::of_pipe(io::stdin());
-            ("standard input".to_owned(), bytes.map(|all| (all, None)))
+            ("standard input".to_owned(), Bytes::of_pipe(io::stdin()))
         };
-        let (bytes, found) = opened.map_err(|error| bad_input!("cannot read {name}: {error}"))?;
+        let (ends, bytes) = opened
+            .and_then(|bytes| Ok((bytes.ends()?, bytes)))
+            .map_err(|error| bad_input!("cannot read {name}: {error}"))?;
         if bytes.length > LARGEST_GIB << 30 {
             refuse!("{name} is larger than the limit of {LARGEST_GIB} GiB");
         }
@@ -54,7 +57,7 @@ impl Source {
             name,
             bytes,
             encoding,
-            found: found.map(|metadata| (path.to_owned(), metadata)),
+            ends,
             warned_of_encoding: Cell::new(false),
         })
     }
@@ -71,11 +74,7 @@ impl Source {
 
     /// Refuses a file that was written anew since it was opened. One that only grew is the same.
     pub(crate) fn check_unchanged(&self) -> Result<()> {
-        if let Some((path, then)) = &self.found
-            && let Ok(now) = path.metadata()
-            && now.len() <= then.len()
-            && now.modified().ok() != then.modified().ok()
-        {
+        if self.bytes.ends()? != self.ends {
             refuse!("the file was changed while it was read");
         }
         Ok(())
@@ -102,13 +101,13 @@ impl Bytes {
         }
     }
 
-    fn of_file(path: &Path) -> io::Result<(Self, Option<Metadata>)> {
+    fn of_file(path: &Path) -> io::Result<Self> {
         let file = File::open(path)?;
         let metadata = file.metadata()?;
         if metadata.is_file() && metadata.len() > 0 {
-            Ok((Self::new(file, metadata.len()), Some(metadata)))
+            Ok(Self::new(file, metadata.len()))
         } else {
-            Ok((Self::of_pipe(file)?, None))
+            Self::of_pipe(file)
         }
     }
 
@@ -116,6 +115,15 @@ impl Bytes {
         let mut copy = SpooledTempFile::new(HELD_BYTES);
         let length = io::copy(&mut pipe.take((LARGEST_GIB << 30) + 1), &mut copy)?;
         Ok(Self::new(copy, length))
+    }
+
+    fn ends(&self) -> io::Result<Vec<u8>> {
+        let (mut bytes, mut ends) = (self.clone(), Vec::new());
+        for start in [0, self.length.saturating_sub(END_BYTES)] {
+            bytes.position = start;
+            bytes.by_ref().take(END_BYTES).read_to_end(&mut ends)?;
+        }
+        Ok(ends)
     }
 
     /// The number of bytes that are still to come.
@@ -144,5 +152,22 @@ impl Seek for Bytes {
         };
         self.position = position.ok_or(io::ErrorKind::InvalidInput)?;
         Ok(self.position)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_log_may_grow_but_not_be_written_anew() {
+        let file = tempfile::NamedTempFile::new().unwrap();
+        std::fs::write(&file, "1\n2\n").unwrap();
+        let source = Source::open(file.path(), None).unwrap();
+        std::fs::write(&file, "1\n2\n3\n").unwrap();
+        assert!(source.check_unchanged().is_ok());
+        assert_eq!(io::read_to_string(source.bytes()).unwrap(), "1\n2\n");
+        std::fs::write(&file, "7\n2\n3\n").unwrap();
+        assert!(source.check_unchanged().is_err());
     }
 }

@@ -13,6 +13,8 @@ use super::{Wanted, names_of};
 use crate::failure::{bad_input, refuse};
 use crate::output::{listed, quoted};
 
+/// More rows of text than this under the names are readings that failed.
+const MAX_UNIT_ROWS: usize = 8;
 const TOTALS: &str = "total|totals|grand total|sum|mean|average|summe|gesamt|ergebnis|mittelwert";
 
 /// Why a row below the header is not data.
@@ -76,8 +78,8 @@ pub(super) struct Layout {
     usual_length: usize,
     /// Whether rows of data begin with a word, such as a run's name.
     worded: bool,
-    /// The labels of the axes, folded. A row that has one is data, whatever it looks like.
-    labels: HashSet<String>,
+    /// The labels of the axes, folded, each with its column. A row that has one is data.
+    labels: HashSet<(usize, String)>,
     /// Whether every row is data.
     pure: bool,
 }
@@ -112,10 +114,8 @@ impl Layout {
         if is_empty {
             refuse!("the file is empty");
         }
-        let labels = wanted.iter().flat_map(Wanted::labels).flatten();
         let mut layout = Self {
             delimiter: format.delimiter(),
-            labels: labels.map(|label| folded(label)).collect(),
             ..Self::default()
         };
         let start = layout.find_header(&mut rows, &names_of(wanted), header)?;
@@ -138,6 +138,13 @@ impl Layout {
         };
         let named = layout.titles.as_ref().map_or(0, Vec::len);
         layout.width = named.max(layout.usual_length);
+        let (columns, _) = layout.columns_of(&names_of(wanted)).unwrap_or_default();
+        for (axis, column) in wanted.iter().zip(columns) {
+            let labels = axis.labels().unwrap_or_default().iter();
+            layout
+                .labels
+                .extend(labels.map(|label| (column, folded(label))));
+        }
         let is_data = |row: &Row| layout.aside(row, false).is_ok_and(|aside| aside.is_none());
         rest.retain(is_data);
         layout.width = rest.iter().map(Row::width).fold(named, usize::max);
@@ -222,15 +229,18 @@ impl Layout {
             let repeats_units = count > 0 && units.iter().any(|old| same(old, row));
             let aside = match repeats_units {
                 true => Some(Aside::Repeat),
-                false => self.aside(row, count == 0)?,
+                false => self.aside(row, count == 0 && units.len() < MAX_UNIT_ROWS)?,
             };
             if let Some(aside) = aside {
-                units.extend((aside == Aside::Units && units.len() < 4).then(|| row.clone()));
+                units.extend((aside == Aside::Units).then(|| row.clone()));
                 pass(aside, row);
                 return Ok(ControlFlow::Continue(()));
             }
             if let Some(row) = total.take()
-                && visit(&row)?.is_break()
+                && self
+                    .check_length(&row)
+                    .and_then(|()| visit(&row))?
+                    .is_break()
             {
                 return Ok(ControlFlow::Break(()));
             }
@@ -240,8 +250,8 @@ impl Layout {
             if !seen_total && let Some(column) = total_cell(row) {
                 seen_total = true;
                 // Quotes are how we print a last row whose label is such a word.
-                let is_label = !self.numeric.contains(&column)
-                    && (stands_out || self.labels.contains(&folded(&row.text(column))));
+                let is_label =
+                    !self.numeric.contains(&column) && (stands_out || self.is_label(row, column));
                 if count > 2 && !self.numeric.is_empty() && !is_label {
                     total = Some(row.clone());
                     return Ok(ControlFlow::Continue(()));
@@ -256,7 +266,7 @@ impl Layout {
         Ok(())
     }
 
-    /// Why `row` is not data, if it is not. `first` says that no data came before it.
+    /// Why `row` is not data, if it is not. `first` says that it may still be one of units.
     fn aside(&self, row: &Row, first: bool) -> Result<Option<Aside>> {
         let has_number = self.numeric.iter().any(|&column| row.is_number(column));
         let begins_as_data = self.worded || !row.is_word(0);
@@ -299,8 +309,11 @@ impl Layout {
     }
 
     fn has_label(&self, row: &Row) -> bool {
-        let is_label = |column| self.labels.contains(&folded(&row.text(column)));
-        !self.labels.is_empty() && row.filled().any(is_label)
+        !self.labels.is_empty() && row.filled().any(|column| self.is_label(row, column))
+    }
+
+    fn is_label(&self, row: &Row, column: usize) -> bool {
+        self.labels.contains(&(column, folded(&row.text(column))))
     }
 
     /// Whether a row of several words has the name of a column of numbers.
@@ -316,11 +329,17 @@ impl Layout {
     fn is_units(&self, row: &Row) -> bool {
         let is_unit = |column: usize| {
             let text = row.text(column);
-            row.is_word(column) || text.contains('/') && !row.is_missing(column)
+            let is_ratio = text.contains('/') && text.contains(char::is_alphabetic);
+            row.is_word(column) || is_ratio && !row.is_missing(column)
         };
         let filled = || self.numeric.iter().copied().filter(|&c| !row.is_blank(c));
         let dashes = filled().count() > 0 && filled().all(|c| row.text(c).trim() == "-");
-        self.titles.is_some() && !self.is_caption(row) && (dashes || filled().any(is_unit))
+        let is_dated =
+            !(self.numeric.contains(&0) || row.is_blank(0) || row.is_missing(0) || is_unit(0));
+        self.titles.is_some()
+            && !self.is_caption(row)
+            && !is_dated
+            && (dashes || filled().any(is_unit))
     }
 
     fn is_caption(&self, row: &Row) -> bool {

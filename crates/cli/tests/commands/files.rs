@@ -123,6 +123,10 @@ fn a_bad_cell_is_an_error_with_its_place() {
             "row 4, column \"y\": \"n/a\" is not a finite number",
         ),
         ("x,y\nnan,nan\n1,2\n3,4\n", "row 2, column \"x\""),
+        (
+            "at,x,y\n10:00,over,over\n10:01,1,2\n10:02,3,4\n",
+            "row 2, column \"x\"",
+        ),
         ("x,y\n#DIV/0!,2\n1,2\n3,4\n", "row 2, column \"x\""),
         (
             "x,y\n1,2\n3\n5,6\n",
@@ -282,6 +286,14 @@ fn the_first_row_of_words_has_the_names_and_the_next_the_units() {
             printed
         );
     }
+}
+
+#[test]
+fn a_label_makes_a_row_data_only_in_its_own_column() {
+    let line = "thin file -n 1 --axis mode=A,B i";
+    let with = |second: &str| Folder::new().with("file", format!("mode,i\n{second}\nA,1\nB,2\n"));
+    assert!(with(",A").run(line).err.contains("row 2 holds units"));
+    with("A,failed").refuses(line, "row 2, column \"i\"");
 }
 
 #[test]
