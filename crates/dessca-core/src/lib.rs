@@ -30,6 +30,8 @@ mod setting;
 mod slice;
 mod snapshot;
 mod space;
+#[doc(hidden)]
+pub mod summary;
 mod visited;
 
 pub use axis::Axis;
@@ -50,6 +52,9 @@ pub use space::Space;
 
 // Hidden items, here and elsewhere, serve the other dessca crates and may change in any release.
 #[doc(hidden)]
-pub use {domain::wrap, envelope::Envelope, frontier::Restarts, rule::Rule, setting::Sampler};
+pub use {
+    axis::AxisKind, axis::Shape, axis::Spacing, balanced::Planner, domain::wrap,
+    envelope::Envelope, frontier::Restarts, rule::Rule, setting::Sampler,
+};
 
 use {expression::Expression, random::SobolPoints};

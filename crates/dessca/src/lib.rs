@@ -41,6 +41,8 @@ pub use dessca_core::{
     Mix, OptimizerConfig, Reference, Region, Request, Result, Sequence, Sobol, Space, Uniform,
     Visits,
 };
+#[doc(hidden)]
+pub use dessca_core::{AxisKind, Shape, Spacing};
 pub use dessca_estimators::{Bandwidth, Exact, Gmm, KdTree, Kernel, Recursive, Scale, vector_path};
 pub use dessca_optimizers::{Annealing, BestOf, CmaEs, Pso};
 

@@ -1,6 +1,6 @@
 //! Keeps a design from using a point, or a cell of a stepped space, twice.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 
 use rand::RngExt;
 
@@ -28,18 +28,31 @@ impl<'a> Taken<'a> {
         }
     }
 
+    /// The cell of a mapped point.
     fn cell(&self, point: &[f64]) -> Vec<i64> {
-        let values = point.iter().zip(self.space.axes()).map(|(&value, axis)| {
-            let snaps = axis.step_size().is_some() && value.abs() <= 1.0;
+        self.coordinates(point.iter().copied()).collect()
+    }
+
+    /// The cell of a state in the user's units.
+    fn cell_of_state(&self, state: &[f64]) -> impl Iterator<Item = i64> {
+        self.coordinates(
+            state
+                .iter()
+                .zip(self.space.axes())
+                .map(|(&value, axis)| axis.to_mapped(value)),
+        )
+    }
+
+    fn coordinates(&self, point: impl Iterator<Item = f64>) -> impl Iterator<Item = i64> {
+        let values = point.zip(self.space.axes()).map(|(value, axis)| {
+            let snaps = !axis.is_continuous() && value.abs() <= 1.0;
             if snaps {
                 axis.to_mapped(axis.to_units(value))
             } else {
                 value
             }
         });
-        values
-            .map(|value| (value * RESOLUTION).round() as i64)
-            .collect()
+        values.map(|value| (value * RESOLUTION).round() as i64)
     }
 
     /// Takes the cell of a mapped point, and says whether it was free.
@@ -61,8 +74,27 @@ pub(super) fn repeats(space: &Space, candidates: &[f64], used: &[usize]) -> Vec<
         .collect()
 }
 
+/// The candidates, with no cell more than `times` times. An equality may leave a label one point
+/// only, and a share that it cannot take up would draw other points towards it.
+pub(super) fn at_most(space: &Space, candidates: &[f64], times: usize) -> Vec<f64> {
+    let (cells, mut counts) = (Taken::new(space), HashMap::new());
+    let is_kept = |point: &&[f64]| {
+        *counts
+            .entry(cells.cell(point))
+            .and_modify(|count| *count += 1)
+            .or_insert(1)
+            <= times
+    };
+    candidates
+        .chunks(space.dims())
+        .filter(is_kept)
+        .flatten()
+        .copied()
+        .collect()
+}
+
 /// Lists the candidates that repeat a visit or an earlier candidate. If fewer than `count` are
-/// left, it adds cells that the draw has missed.
+/// left, it adds cells that the draw has missed. `visited` is in the user's units.
 pub(super) fn free_enough(
     space: &Space,
     slice: &Slice,
@@ -72,13 +104,18 @@ pub(super) fn free_enough(
     seed: u64,
     watch: Watch<'_>,
 ) -> Result<Vec<usize>> {
-    let mut taken = Taken::new(space);
-    for point in visited.chunks(space.dims()) {
-        taken.take(point);
+    let mut open = Taken::new(space);
+    let rows = candidates.chunks(space.dims());
+    let is_first: Vec<bool> = rows.clone().map(|point| open.take(point)).collect();
+    // The visits may be far more than the candidates, so their cells are not stored.
+    let mut cell = Vec::new();
+    for visit in visited.chunks(space.dims()) {
+        cell.clear();
+        cell.extend(open.cell_of_state(visit));
+        open.cells.remove(&cell);
     }
-    let points = candidates.chunks(space.dims()).enumerate();
-    let barred: Vec<usize> = points
-        .filter(|(_, point)| !taken.take(point))
+    let barred: Vec<usize> = (rows.zip(is_first).enumerate())
+        .filter(|(_, (point, is_first))| !is_first || !open.cells.contains(&open.cell(point)))
         .map(|(index, _)| index)
         .collect();
     let free = candidates.len() / space.dims() - barred.len();
@@ -90,6 +127,17 @@ pub(super) fn free_enough(
             "asked for {count} points, but found only {free} that are feasible, different and not yet visited"
         )));
     };
+    let mut taken = Taken::new(space);
+    taken.cells.extend(
+        candidates
+            .chunks(space.dims())
+            .map(|point| open.cell(point)),
+    );
+    taken.cells.extend(
+        visited
+            .chunks(space.dims())
+            .map(|visit| open.cell_of_state(visit).collect()),
+    );
     let mut rng = generator(seed, "cells");
     let mut missed = Vec::new();
     for first in (0..cells).step_by(BATCH as usize) {

@@ -78,7 +78,7 @@ impl Herder {
         request: &Request<'_>,
     ) -> Result<Pool> {
         let seed = derive_seed(self.seed, stream);
-        let candidates = draw::sobol(self.space(), slice, size, seed, &|| request.check_watch())?;
+        let candidates = draw::sobol(slice, size, seed, &|| request.check_watch())?;
         Pool::new(
             self.space(),
             candidates,

@@ -6,7 +6,7 @@
 
 use pulp::{Arch, Simd, WithSimd};
 
-use crate::{Axis, Space};
+use crate::{Axis, Shape, Space};
 
 /// The height of the narrow part.
 const NARROW: f32 = 0.3;
@@ -29,16 +29,9 @@ pub(super) const MAX_SOURCES: usize = 512;
 const VECTORS: usize = 4;
 const BLOCK: usize = VECTORS * 16;
 
-#[derive(Clone, Copy)]
-enum Shape {
-    Line,
-    /// Of circumference 1.
-    Circle,
-    /// Different choices are all 1 apart.
-    Choice,
-}
-
-/// Turns mapped values into coordinates in which the wanted coverage is about 1 wide.
+/// Turns mapped values into coordinates in which the wanted coverage is about 1 wide. A circle has
+/// a circumference of 1, and different choices are all 1 apart.
+#[derive(Clone)]
 struct Gauge {
     shape: Shape,
     centre: f64,
@@ -47,29 +40,23 @@ struct Gauge {
 
 impl Gauge {
     fn new(axis: &Axis, values: impl ExactSizeIterator<Item = f64> + Clone) -> Self {
-        if let Some(labels) = axis.labels() {
-            return Self {
-                shape: Shape::Choice,
-                centre: 0.0,
-                scale: labels.len() as f64,
-            };
-        }
-        if axis.is_periodic() {
-            return Self {
-                shape: Shape::Circle,
-                centre: 0.0,
-                scale: 0.5,
-            };
-        }
-        let count = values.len() as f64;
-        let centre = values.clone().sum::<f64>() / count;
-        // The width of a uniform distribution of the same variance. A held axis has none.
-        let width =
-            (12.0 * values.map(|value| (value - centre).powi(2)).sum::<f64>() / count).sqrt();
+        let shape = axis.shape();
+        let (centre, scale) = match shape {
+            Shape::Choice => (0.0, axis.levels().unwrap_or(1) as f64),
+            Shape::Circle => (0.0, 0.5),
+            Shape::Line => {
+                let count = values.len() as f64;
+                let centre = values.clone().sum::<f64>() / count;
+                // The width of a uniform distribution of the same variance. A held axis has none.
+                let squares = values.map(|value| (value - centre).powi(2)).sum::<f64>();
+                let width = (12.0 * squares / count).sqrt();
+                (centre, if width > 1e-9 { 1.0 / width } else { 0.5 })
+            }
+        };
         Self {
-            shape: Shape::Line,
+            shape,
             centre,
-            scale: if width > 1e-9 { 1.0 / width } else { 0.5 },
+            scale,
         }
     }
 
@@ -104,22 +91,21 @@ impl Kernel {
         let dims = space.dims();
         let gauge = |(index, axis)| Gauge::new(axis, sample[index..].iter().step_by(dims).copied());
         let gauges: Vec<Gauge> = space.axes().iter().enumerate().map(gauge).collect();
-        let mut blocks = vec![0.0; targets.len().next_multiple_of(BLOCK * dims)];
-        for (block, points) in blocks
-            .chunks_mut(BLOCK * dims)
-            .zip(targets.chunks(BLOCK * dims))
-        {
-            for (at, &value) in points.iter().enumerate() {
-                block[at % dims * BLOCK + at / dims] = gauges[at % dims].coordinate(value);
-            }
-        }
         let width = WIDTH * spacing(&gauges, sample, points);
         Self {
             wide_rate: WIDE_RATE * (WIDE_AXES / dims as f32).min(1.0),
             narrow_rate: (0.5 / (width * width)).min(1e18) as f32,
-            targets: blocks,
+            targets: blocks(&gauges, targets),
             gauges,
             arch: Arch::new(),
+        }
+    }
+
+    pub(super) fn with_targets(&self, targets: &[f64]) -> Self {
+        Self {
+            gauges: self.gauges.clone(),
+            targets: blocks(&self.gauges, targets),
+            ..*self
         }
     }
 
@@ -138,6 +124,20 @@ impl Kernel {
             sums,
         });
     }
+}
+
+fn blocks(gauges: &[Gauge], targets: &[f64]) -> Vec<f32> {
+    let dims = gauges.len();
+    let mut blocks = vec![0.0; targets.len().next_multiple_of(BLOCK * dims)];
+    for (block, points) in blocks
+        .chunks_mut(BLOCK * dims)
+        .zip(targets.chunks(BLOCK * dims))
+    {
+        for (at, &value) in points.iter().enumerate() {
+            block[at % dims * BLOCK + at / dims] = gauges[at % dims].coordinate(value);
+        }
+    }
+    blocks
 }
 
 /// The median distance from a point of the sample to the nearest of `points` others.

@@ -1,24 +1,28 @@
 //! Kernel herding (Chen, Welling and Smola 2010): smooth the wanted coverage and the visits with
 //! one kernel, and start where the visits fall furthest short.
 
+mod anneal;
 mod cells;
 mod draw;
 mod herder;
 mod kernel;
+mod parts;
+mod planner;
 mod pool;
+mod population;
+mod spread;
 #[cfg(test)]
 mod tests;
 
 use serde::{Deserialize, Serialize};
 
-use crate::{Initializer, InitializerConfig, Request, Result, Setting, Slice, check};
+use crate::{Initializer, InitializerConfig, Result, Setting, check};
+pub(crate) use anneal::Annealed;
 use herder::Herder;
-use pool::{Herd, Pool};
+pub use planner::Planner;
 
 /// The most starts in one request. The time grows with their square.
 const MAX_POINTS: usize = 100_000;
-/// The largest design whose points are reconsidered, which makes picking six times as costly.
-const MAX_EXCHANGED: usize = 4096;
 
 /// Told the share of some work that is done; an error ends the work.
 type Progress<'a> = &'a dyn Fn(f64) -> Result<()>;
@@ -68,58 +72,6 @@ impl Balanced {
             window: Some(visits),
             ..self
         }
-    }
-
-    /// A design in one go: the points that `request` asks for, one after another in the user's
-    /// units, around those `visited`. No cell of a stepped or categorical space is used twice.
-    ///
-    /// `progress` is told the share of the work done, and an error from it ends the work.
-    #[doc(hidden)]
-    pub fn design(
-        setting: &Setting,
-        request: &Request<'_>,
-        visited: &[f64],
-        progress: &dyn Fn(f64) -> Result<()>,
-    ) -> Result<Vec<f64>> {
-        /// About the share of the time that goes into smoothing the wanted coverage.
-        const SMOOTHING: f64 = 0.6;
-
-        let (space, count) = (setting.space(), request.count());
-        check::count("the number of points", count, 0..=MAX_POINTS)?;
-        let slice = Slice::new(setting.wanted(), request)?;
-        let visited = space.to_mapped(visited)?;
-        if count == 0 {
-            return Ok(Vec::new());
-        }
-        let points = count + visited.len() / space.dims();
-        let size = pool::size(points.min(MAX_POINTS / 4).max(count), 128).max(4096);
-        let watch = || progress(0.0);
-        let mut candidates = draw::sobol(space, &slice, size, setting.seed(), &watch)?;
-        let barred = cells::free_enough(
-            space,
-            &slice,
-            &mut candidates,
-            &visited,
-            count,
-            setting.seed(),
-            &watch,
-        )?;
-        let pool = Pool::new(space, candidates, size, points, &|done| {
-            progress(SMOOTHING * done)
-        })?;
-        let mut crowding = pool.empty();
-        pool.add(&visited, 1.0, &mut crowding, &|_| progress(SMOOTHING))?;
-        let mut herd = Herd::new(&pool, crowding, &barred);
-        let progress = |done| progress(SMOOTHING + (1.0 - SMOOTHING) * done);
-        let picks = if count <= MAX_EXCHANGED {
-            herd.pick_and_exchange(count, &progress)?
-        } else {
-            herd.pick(count, &progress)?
-        };
-        Ok(picks
-            .into_iter()
-            .flat_map(|pick| slice.to_units(pool.point(pick)))
-            .collect())
     }
 }
 

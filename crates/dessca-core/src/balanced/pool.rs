@@ -47,14 +47,48 @@ impl Pool {
             kernel,
             wanted: Vec::new(),
         };
-        let mut wanted = pool.empty();
-        pool.add(
-            &pool.candidates[..sample * dims],
-            1.0 / sample as f64,
+        let sample = pool.sample().to_vec();
+        pool.smoothed(&sample, progress)
+    }
+
+    /// A pool of other candidates under the same kernel and wanted coverage. It has no sample, so
+    /// a herd must be [moved](Herd::moved_to) to it.
+    pub(super) fn with_candidates(
+        &self,
+        candidates: &[f64],
+        progress: Progress<'_>,
+    ) -> Result<Self> {
+        let pool = Self {
+            candidates: candidates.to_vec(),
+            sample: 0,
+            kernel: self.kernel.with_targets(candidates),
+            wanted: Vec::new(),
+            ..*self
+        };
+        pool.smoothed(self.sample(), progress)
+    }
+
+    fn smoothed(self, sample: &[f64], progress: Progress<'_>) -> Result<Self> {
+        let mut wanted = self.empty();
+        self.add(
+            sample,
+            1.0 / (sample.len() / self.dims) as f64,
             &mut wanted,
             progress,
         )?;
-        Ok(Self { wanted, ..pool })
+        Ok(Self { wanted, ..self })
+    }
+
+    pub(super) fn sample(&self) -> &[f64] {
+        &self.candidates[..self.sample * self.dims]
+    }
+
+    pub(super) fn points(&self, picks: &[usize]) -> Vec<f64> {
+        picks
+            .iter()
+            .flat_map(|&pick| self.point(pick))
+            .copied()
+            .collect()
     }
 
     pub(super) fn candidates(&self) -> &[f64] {
@@ -119,6 +153,18 @@ impl<'a> Herd<'a> {
             mean_wanted,
             mass,
             weight: (mass / pool.points as f64).max(1.0),
+        }
+    }
+
+    /// The same herd before another pool, all of whose candidates are open.
+    pub(super) fn moved_to(self, pool: &Pool, crowding: Crowding) -> Herd<'_> {
+        Herd {
+            pool,
+            closed: vec![false; crowding.len()],
+            crowding,
+            mean_wanted: self.mean_wanted,
+            mass: self.mass,
+            weight: self.weight,
         }
     }
 

@@ -5,7 +5,7 @@ use rand::RngExt;
 
 use super::kernel::Kernel;
 use super::*;
-use crate::{Axis, Density, Error, Reference, Region, Space, Visits, Wanted, generator};
+use crate::{Axis, Density, Error, Reference, Region, Request, Space, Visits, Wanted, generator};
 
 fn square() -> Space {
     Space::new([Axis::new("x", -1.0, 1.0), Axis::new("y", -1.0, 1.0)]).unwrap()

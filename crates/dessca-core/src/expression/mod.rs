@@ -1,5 +1,7 @@
 //! Regions and densities written as text.
 
+mod guide;
+mod linear;
 mod node;
 mod parser;
 #[cfg(test)]
@@ -7,6 +9,7 @@ mod tests;
 mod token;
 
 use crate::{Error, Result, Space};
+pub(crate) use linear::{Equality, Known, Linear};
 use node::Node;
 
 /// The most characters in an expression.
@@ -16,8 +19,11 @@ const MAX_QUOTED: usize = 200;
 
 /// A formula or a condition on the axes of a space, in the user's units.
 /// [`Region::expression`](crate::Region::expression) gives the syntax.
+#[derive(Clone)]
 pub(crate) struct Expression {
     root: Node,
+    /// Without one, a request need not look for equalities.
+    has_equality: bool,
 }
 
 impl Expression {
@@ -32,7 +38,10 @@ impl Expression {
             token::split(text).and_then(|tokens| parser::parse(&tokens, space))
         };
         match root {
-            Ok(root) => Ok(Self { root }),
+            Ok(root) => Ok(Self {
+                root,
+                has_equality: text.contains("==") || text.contains("!="),
+            }),
             Err(Fault { column, reason }) => Err(Error::Expression {
                 text: shortened(text),
                 column,
@@ -54,6 +63,45 @@ impl Expression {
     /// Whether this is a condition, such as `x < 1`, and not a formula, such as `x + 1`.
     pub(crate) fn is_condition(&self) -> bool {
         self.root.is_condition()
+    }
+
+    /// How far a condition is from being met at `state`; zero if it is.
+    pub(crate) fn violation(&self, state: &[f64]) -> f64 {
+        self.root.violation(true, state)
+    }
+
+    /// The logarithm of a value that may be too small to be a number.
+    pub(crate) fn ln(&self, state: &[f64]) -> f64 {
+        self.root.ln(state)
+    }
+
+    /// The terms of a sum, or the branches of `||`, each of which may lie in a place of its own.
+    pub(crate) fn parts(&self) -> impl Iterator<Item = Self> {
+        self.root
+            .parts()
+            .into_iter()
+            .map(|root| Self { root, ..*self })
+    }
+
+    /// Whether the value is seen to be zero, or the condition to fail, whatever the other axes are.
+    pub(crate) fn rules_out(&self, known: Known<'_>) -> bool {
+        self.root.value_given(known) == Some(0.0)
+    }
+
+    /// The equalities of a condition that are still open.
+    pub(crate) fn equalities(&self, known: Known<'_>) -> Vec<Equality> {
+        let mut found = Vec::new();
+        if self.has_equality {
+            self.root.equalities(true, true, known, &mut found);
+        }
+        found
+    }
+
+    /// The axes that it names, each as often as it does.
+    pub(crate) fn axes(&self) -> Vec<usize> {
+        let mut axes = Vec::new();
+        self.root.list_axes(&mut axes);
+        axes
     }
 }
 

@@ -4,24 +4,72 @@ use std::cmp::Ordering;
 
 pub(super) type Unary = fn(f64) -> f64;
 pub(super) type Binary = fn(f64, f64) -> f64;
-pub(super) type Comparison = fn(Ordering) -> bool;
 
 /// Numbers this close, relative to their size, differ only by rounding.
 const ROUNDING: f64 = 4.0 * f64::EPSILON;
+/// The two sides of an equality may differ by this share of their terms, which may have cancelled.
+const SUM_ROUNDING: f64 = 1e-13;
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Comparison {
+    Less,
+    AtMost,
+    Greater,
+    AtLeast,
+    Equal,
+    Unequal,
+}
+
+impl Comparison {
+    /// `terms` gives the sum of the sizes of the terms on both sides.
+    pub(super) fn holds(self, left: f64, right: f64, terms: impl Fn() -> f64) -> bool {
+        let cancels = || (left - right).abs() < SUM_ROUNDING * terms();
+        order(left, right).is_some_and(|order| match self {
+            Self::Less => order.is_lt(),
+            Self::AtMost => order.is_le(),
+            Self::Greater => order.is_gt(),
+            Self::AtLeast => order.is_ge(),
+            Self::Equal => order.is_eq() || cancels(),
+            Self::Unequal => order.is_ne() && !cancels(),
+        })
+    }
+}
+
+#[derive(Clone, Copy)]
+pub(super) enum Operator {
+    Add,
+    Subtract,
+    Multiply,
+    Divide,
+    Call(Binary),
+}
+
+impl Operator {
+    #[inline]
+    pub(super) fn apply(self, left: f64, right: f64) -> f64 {
+        match self {
+            Self::Add => left + right,
+            Self::Subtract => left - right,
+            Self::Multiply => left * right,
+            Self::Divide => left / right,
+            Self::Call(function) => function(left, right),
+        }
+    }
+}
 
 pub(super) const COMPARISONS: [(&str, Comparison); 6] = [
-    ("<", Ordering::is_lt),
-    ("<=", Ordering::is_le),
-    (">", Ordering::is_gt),
-    (">=", Ordering::is_ge),
-    ("==", Ordering::is_eq),
-    ("!=", Ordering::is_ne),
+    ("<", Comparison::Less),
+    ("<=", Comparison::AtMost),
+    (">", Comparison::Greater),
+    (">=", Comparison::AtLeast),
+    ("==", Comparison::Equal),
+    ("!=", Comparison::Unequal),
 ];
-pub(super) const SUMS: [(&str, Binary); 2] = [("+", |a, b| a + b), ("-", |a, b| a - b)];
-pub(super) const PRODUCTS: [(&str, Binary); 3] = [
-    ("*", |a, b| a * b),
-    ("/", |a, b| a / b),
-    ("%", f64::rem_euclid),
+pub(super) const SUMS: [(&str, Operator); 2] = [("+", Operator::Add), ("-", Operator::Subtract)];
+pub(super) const PRODUCTS: [(&str, Operator); 3] = [
+    ("*", Operator::Multiply),
+    ("/", Operator::Divide),
+    ("%", Operator::Call(f64::rem_euclid)),
 ];
 
 /// A function, by the number of its arguments.
@@ -66,13 +114,16 @@ pub(super) const FUNCTIONS: [(&str, Function); 25] = {
 };
 
 /// A run of operators is a list, not a nest, so only brackets and signs make the tree deep.
+#[derive(Clone)]
 pub(super) enum Node {
     Constant(f64),
     Axis(usize),
     /// A categorical axis, and the number that each of its choices stands for.
     Numbered(usize, Vec<f64>),
+    Negate(Box<Node>),
+    Exp(Box<Node>),
     Apply(Unary, Box<Node>),
-    Fold(Box<Node>, Vec<(Binary, Node)>),
+    Fold(Box<Node>, Vec<(Operator, Node)>),
     Compare(Box<Node>, Vec<(Comparison, Node)>),
     Not(Box<Node>),
     All(Vec<Node>),
@@ -99,25 +150,73 @@ impl Node {
                     .copied()
                     .unwrap_or(f64::NAN)
             }
+            Self::Negate(argument) => -argument.evaluate(state),
+            Self::Exp(argument) => argument.evaluate(state).exp(),
             Self::Apply(function, argument) => function(argument.evaluate(state)),
             Self::Fold(first, rest) => rest
                 .iter()
-                .fold(first.evaluate(state), |left, (join, right)| {
-                    join(left, right.evaluate(state))
+                .fold(first.operand(state), |left, (operator, right)| {
+                    operator.apply(left, right.operand(state))
                 }),
-            Self::Compare(first, rest) => {
-                let last = rest
-                    .iter()
-                    .try_fold(first.evaluate(state), |left, (accepts, right)| {
-                        let right = right.evaluate(state);
-                        order(left, right).is_some_and(accepts).then_some(right)
-                    });
+            Self::Compare(first, _) => {
+                let last = self.links().try_fold(
+                    first.operand(state),
+                    |value, (left, comparison, right)| {
+                        let next = right.operand(state);
+                        comparison
+                            .holds(value, next, || left.size(state) + right.size(state))
+                            .then_some(next)
+                    },
+                );
                 last.is_some().into()
             }
             Self::Not(condition) => (!holds(condition)).into(),
             Self::All(conditions) => conditions.iter().all(holds).into(),
             Self::Any(conditions) => conditions.iter().any(holds).into(),
         }
+    }
+
+    /// [`evaluate`](Self::evaluate), without a call for the leaves of the tree.
+    #[inline(always)]
+    fn operand(&self, state: &[f64]) -> f64 {
+        match *self {
+            Self::Constant(value) => value,
+            Self::Axis(axis) if axis < state.len() => state[axis],
+            _ => self.evaluate(state),
+        }
+    }
+
+    /// The pairs that a chain such as `0 < x < 1` compares. Other nodes have none.
+    pub(super) fn links(&self) -> impl Iterator<Item = (&Node, Comparison, &Node)> {
+        let (first, rest) = match self {
+            Self::Compare(first, rest) => (&**first, &rest[..]),
+            _ => (self, &[][..]),
+        };
+        rest.iter().scan(first, |left, (comparison, right)| {
+            Some((std::mem::replace(left, right), *comparison, right))
+        })
+    }
+
+    /// The value that this would have if no terms cancelled, which its rounding error scales with.
+    pub(super) fn size(&self, state: &[f64]) -> f64 {
+        let size = match self {
+            Self::Negate(argument) => argument.size(state),
+            Self::Fold(first, rest) => {
+                let size =
+                    rest.iter().try_fold(
+                        first.size(state),
+                        |size, (operator, right)| match operator {
+                            Operator::Add | Operator::Subtract => Some(size + right.size(state)),
+                            Operator::Multiply => Some(size * right.size(state)),
+                            Operator::Divide => Some(size / right.evaluate(state).abs()),
+                            Operator::Call(_) => None,
+                        },
+                    );
+                size.unwrap_or_else(|| self.evaluate(state).abs())
+            }
+            _ => self.evaluate(state).abs(),
+        };
+        if size.is_finite() { size } else { 0.0 }
     }
 }
 

@@ -1,10 +1,9 @@
 //! A recursive-descent parser, with a method for each level of precedence.
 
-use std::cmp::Ordering;
 use std::f64::consts::{E, PI};
 
 use super::node::{
-    Binary, COMPARISONS, Comparison, FUNCTIONS, Function, Node, PRODUCTS, SUMS, power,
+    Binary, COMPARISONS, Comparison, FUNCTIONS, Function, Node, Operator, PRODUCTS, SUMS, power,
 };
 use super::token::{Kind, Token, is_in_word};
 use super::{Fault, shortened};
@@ -77,7 +76,7 @@ impl<'a> Parser<'a> {
 
     fn signed(&mut self) -> Parsed {
         if self.take("-") {
-            return Ok(Node::Apply(|x| -x, Box::new(self.nested(Self::signed)?)));
+            return Ok(Node::Negate(Box::new(self.nested(Self::signed)?)));
         }
         if self.take("+") {
             return self.nested(Self::signed);
@@ -86,7 +85,7 @@ impl<'a> Parser<'a> {
         if self.take("^") || self.take("**") {
             return Ok(Node::Fold(
                 Box::new(base),
-                vec![(power, self.nested(Self::signed)?)],
+                vec![(Operator::Call(power), self.nested(Self::signed)?)],
             ));
         }
         Ok(base)
@@ -125,6 +124,7 @@ impl<'a> Parser<'a> {
         self.close()?;
         let takes = |count| Err(name.fault(format!("{} takes {count}", name.text)));
         let join: Binary = match (function, rest.len()) {
+            (Function::One(_), 0) if name.text == "exp" => return Ok(Node::Exp(first)),
             (Function::One(function), 0) => return Ok(Node::Apply(function, first)),
             (Function::Two(join), 1) | (Function::Many(join), 1..) => join,
             (Function::One(_), _) => return takes("one argument"),
@@ -133,7 +133,9 @@ impl<'a> Parser<'a> {
         };
         Ok(Node::Fold(
             first,
-            rest.into_iter().map(|argument| (join, argument)).collect(),
+            rest.into_iter()
+                .map(|argument| (Operator::Call(join), argument))
+                .collect(),
         ))
     }
 
@@ -174,9 +176,9 @@ impl<'a> Parser<'a> {
         let &[left, operator, right, _, ..] = self.tokens else {
             return Ok(None);
         };
-        let accepts: Comparison = match operator {
-            _ if operator.is("==") => Ordering::is_eq,
-            _ if operator.is("!=") => Ordering::is_ne,
+        let comparison = match operator {
+            _ if operator.is("==") => Comparison::Equal,
+            _ if operator.is("!=") => Comparison::Unequal,
             _ => return Ok(None),
         };
         for (name, label) in [(left, right), (right, left)] {
@@ -201,7 +203,7 @@ impl<'a> Parser<'a> {
             let label = Node::Constant(choice as f64);
             return Ok(Some(Node::Compare(
                 Box::new(Node::Axis(index)),
-                vec![(accepts, label)],
+                vec![(comparison, label)],
             )));
         }
         Ok(None)

@@ -5,10 +5,34 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use crate::{Density, Error, Region, Result};
+use crate::{Density, Error, Expression, Region, Result};
 
 /// Answers a batch of states, with one output for each.
 pub(crate) type Function<T> = Arc<dyn Fn(&[f64], &mut [T]) -> Result<()> + Send + Sync>;
+
+/// A region or a density on a space, with its formula if it has one.
+#[derive(Clone)]
+pub(crate) struct Bound<T> {
+    pub(crate) function: Function<T>,
+    pub(crate) expression: Option<Arc<Expression>>,
+}
+
+impl<T: 'static> Bound<T> {
+    pub(super) fn opaque(function: Function<T>) -> Self {
+        Self {
+            function,
+            expression: None,
+        }
+    }
+
+    pub(crate) fn written(expression: Expression, answer: fn(&Expression, &[f64]) -> T) -> Self {
+        let expression = Arc::new(expression);
+        Self {
+            expression: Some(Arc::clone(&expression)),
+            function: each(move |state| answer(&expression, state)),
+        }
+    }
+}
 
 /// Makes a batch function of one that takes a single state.
 pub(super) fn each<T>(one: impl Fn(&[f64]) -> T + Send + Sync + 'static) -> Function<T> {

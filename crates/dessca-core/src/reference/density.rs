@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::closure::{Function, Named, each};
-use crate::{Closures, Domain, Error, Expression, Result, Space, check};
+use super::closure::{Bound, Function, Named, each};
+use crate::{Axis, AxisKind, Closures, Error, Expression, Result, Space, check};
 
 /// The wanted share of visits at each state, at any scale.
 ///
@@ -125,14 +125,34 @@ impl Density {
         }
     }
 
-    pub(super) fn bind(&self, space: &Space) -> Result<Function<f64>> {
-        match &self.0 {
+    /// The parts of a mixture, with their weights.
+    pub(super) fn parts(&self) -> impl Iterator<Item = (f64, &Self)> {
+        let parts = match &self.0 {
+            Form::Mixture { parts } => &parts[..],
+            _ => &[],
+        };
+        parts.iter().map(|part| (part.weight, &part.of))
+    }
+
+    /// The logarithm, for the forms that can give it where the density is too small to be a number.
+    pub(super) fn bind_ln(&self, space: &Space) -> Result<Option<Function<f64>>> {
+        Ok(match &self.0 {
+            Form::Gaussian { mean, std } => Some(gaussian(space, mean, std)?.ln()),
+            Form::Expression { text } => {
+                Some(Bound::written(Expression::parse(text, space)?, Expression::ln).function)
+            }
+            _ => None,
+        })
+    }
+
+    pub(super) fn bind(&self, space: &Space) -> Result<Bound<f64>> {
+        let function = match &self.0 {
             Form::Uniform {} => {
                 let height = 0.5f64.powi(space.dims() as i32);
-                Ok(each(move |_| height))
+                each(move |_| height)
             }
-            Form::Gaussian { mean, std } => gaussian(space, mean, std),
-            Form::Mixture { parts } => mixture(space, parts),
+            Form::Gaussian { mean, std } => gaussian(space, mean, std)?.density(),
+            Form::Mixture { parts } => mixture(space, parts)?,
             Form::Samples { states, bandwidth } => {
                 check::count("the number of states", states.len(), 1..=usize::MAX)?;
                 check::positive("bandwidth", *bandwidth)?;
@@ -140,23 +160,31 @@ impl Density {
                     .iter()
                     .try_for_each(|state| space.check_length(state))?;
                 let centres = space.to_mapped(&states.concat())?;
-                Ok(bells(space, centres, vec![*bandwidth; space.dims()]))
+                Bells::new(space, centres, vec![*bandwidth; space.dims()]).density()
             }
             Form::Expression { text } => {
-                let expression = Expression::parse(text, space)?;
-                Ok(each(move |state| expression.evaluate(state)))
+                return Ok(Bound::written(
+                    Expression::parse(text, space)?,
+                    Expression::evaluate,
+                ));
             }
-            Form::Closure(named) => named.function(),
-        }
+            Form::Closure(named) => named.function()?,
+        };
+        Ok(Bound::opaque(function))
     }
 }
 
-fn gaussian(space: &Space, mean: &[f64], std: &[f64]) -> Result<Function<f64>> {
+fn gaussian(space: &Space, mean: &[f64], std: &[f64]) -> Result<Bells> {
     for (key, values) in [("mean", mean), ("std", std)] {
         space
             .check_length(values)
             .map_err(|error| Error::parameter(key, error.to_string()))?;
     }
+    // The deviation is in the user's units, in which the values of a list are unevenly spaced.
+    let space = &Space::new(space.axes().iter().map(|axis| match axis.kind() {
+        AxisKind::Ordered(_) => Axis::new(axis.name(), axis.low(), axis.high()),
+        _ => axis.clone(),
+    }))?;
     let widths = space.axes().iter().zip(std).map(|(axis, &std)| {
         if std != f64::INFINITY {
             check::positive("std", std)?;
@@ -174,7 +202,7 @@ fn gaussian(space: &Space, mean: &[f64], std: &[f64]) -> Result<Function<f64>> {
         };
         Ok(std * (axis.to_mapped(end) - axis.to_mapped(axis.low())) / stretch)
     });
-    Ok(bells(
+    Ok(Bells::new(
         space,
         space.to_mapped(mean)?,
         widths.collect::<Result<_>>()?,
@@ -182,42 +210,69 @@ fn gaussian(space: &Space, mean: &[f64], std: &[f64]) -> Result<Function<f64>> {
 }
 
 /// The mean of Gaussians at mapped `centres`, with a mapped width for each axis.
-fn bells(space: &Space, centres: Vec<f64>, widths: Vec<f64>) -> Function<f64> {
-    let space = space.clone();
-    let length = |&width: &f64| {
-        if width.is_finite() {
-            width * std::f64::consts::TAU.sqrt()
-        } else {
-            2.0
-        }
-    };
-    let mass = widths.iter().map(length).product::<f64>() * (centres.len() / space.dims()) as f64;
-    Arc::new(move |states, out| {
-        let points = space.to_mapped(states)?;
-        for (out, point) in out.iter_mut().zip(points.chunks(space.dims())) {
-            let heights = centres
-                .chunks(space.dims())
-                .map(|centre| bell(space.domain(), &widths, centre, point));
-            *out = heights.sum::<f64>() / mass;
-        }
-        Ok(())
-    })
+struct Bells {
+    space: Space,
+    centres: Vec<f64>,
+    widths: Vec<f64>,
+    mass: f64,
 }
 
-fn bell(domain: &Domain, widths: &[f64], centre: &[f64], point: &[f64]) -> f64 {
-    let scaled = |axis: usize| domain.offset(axis, centre[axis], point[axis]) / widths[axis];
-    (-0.5
-        * (0..widths.len())
-            .map(|axis| scaled(axis).powi(2))
-            .sum::<f64>())
-    .exp()
+impl Bells {
+    fn new(space: &Space, centres: Vec<f64>, widths: Vec<f64>) -> Self {
+        let length = |&width: &f64| {
+            if width.is_finite() {
+                width * std::f64::consts::TAU.sqrt()
+            } else {
+                2.0
+            }
+        };
+        Self {
+            space: space.clone(),
+            mass: widths.iter().map(length).product::<f64>()
+                * (centres.len() / space.dims()) as f64,
+            centres,
+            widths,
+        }
+    }
+
+    fn density(self) -> Function<f64> {
+        self.function(|bells, point| bells.exponents(point).map(f64::exp).sum::<f64>() / bells.mass)
+    }
+
+    /// The logarithm of the highest bell.
+    fn ln(self) -> Function<f64> {
+        self.function(|bells, point| {
+            bells.exponents(point).fold(f64::NEG_INFINITY, f64::max) - bells.mass.ln()
+        })
+    }
+
+    fn function(self, at: fn(&Self, &[f64]) -> f64) -> Function<f64> {
+        Arc::new(move |states, out| {
+            let points = self.space.to_mapped(states)?;
+            for (out, point) in out.iter_mut().zip(points.chunks(self.space.dims())) {
+                *out = at(&self, point);
+            }
+            Ok(())
+        })
+    }
+
+    fn exponents(&self, point: &[f64]) -> impl Iterator<Item = f64> {
+        self.centres.chunks(self.space.dims()).map(|centre| {
+            let scaled = |axis: usize| {
+                self.space.domain().offset(axis, centre[axis], point[axis]) / self.widths[axis]
+            };
+            -0.5 * (0..centre.len())
+                .map(|axis| scaled(axis).powi(2))
+                .sum::<f64>()
+        })
+    }
 }
 
 fn mixture(space: &Space, parts: &[Part]) -> Result<Function<f64>> {
     check::weights(parts.iter().map(|part| part.weight))?;
     let parts = parts
         .iter()
-        .map(|part| Ok((part.weight, part.of.bind(space)?)))
+        .map(|part| Ok((part.weight, part.of.bind(space)?.function)))
         .collect::<Result<Vec<_>>>()?;
     Ok(Arc::new(move |states, out| {
         out.fill(0.0);

@@ -8,7 +8,7 @@ mod wanted;
 use serde::{Deserialize, Serialize};
 
 pub use closure::Closures;
-pub(crate) use closure::Function;
+pub(crate) use closure::{Bound, Function};
 pub use density::Density;
 pub use region::Region;
 pub use wanted::Wanted;

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::closure::{Function, Named, each};
+use super::closure::{Bound, Named, each};
 use crate::{Closures, Error, Expression, Result, Space};
 
 /// A predicate on states in the user's units. In TOML it is an expression such as
@@ -58,6 +58,7 @@ impl Region {
     /// - In arithmetic a condition counts as 1 or 0.
     /// - Numbers that differ only by rounding are equal, so `0.1 + 0.2 <= 0.3` holds. No comparison
     ///   with NaN holds.
+    /// - Linear equalities, such as `a + b + c == 100`, are solved, so that points lie on them.
     /// - An expression has at most 100,000 characters and 64 levels of nesting.
     pub fn expression(text: impl Into<String>) -> Self {
         Self(Form::Expression(text.into()))
@@ -70,9 +71,9 @@ impl Region {
         }
     }
 
-    pub(crate) fn bind(&self, space: &Space) -> Result<Function<bool>> {
+    pub(crate) fn bind(&self, space: &Space) -> Result<Bound<bool>> {
         match &self.0 {
-            Form::Closure(named) => named.function(),
+            Form::Closure(named) => named.function().map(Bound::opaque),
             Form::Expression(text) => {
                 let expression = Expression::parse(text, space)?;
                 if !expression.is_condition() {
@@ -84,7 +85,7 @@ impl Region {
                         reason,
                     });
                 }
-                Ok(each(move |state| expression.holds(state)))
+                Ok(Bound::written(expression, Expression::holds))
             }
         }
     }

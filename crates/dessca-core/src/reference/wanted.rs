@@ -2,9 +2,10 @@
 
 use std::sync::{Arc, OnceLock};
 
-use super::Function;
+use super::{Bound, Function};
+use crate::balanced::Annealed;
 use crate::slice::{MAX_TRIES, Slice};
-use crate::{Reference, Request, Result, SobolPoints, Space};
+use crate::{Expression, Reference, Request, Result, SobolPoints, Space};
 
 /// Points in one round of the integration.
 const ROUND: usize = 8192;
@@ -18,8 +19,11 @@ const MAX_FEASIBLE: usize = 1 << 16;
 pub struct Wanted {
     space: Space,
     reference: Arc<Reference>,
-    pub(crate) region: Option<Function<bool>>,
-    pub(crate) density: Option<Function<f64>>,
+    pub(crate) region: Option<Bound<bool>>,
+    pub(crate) density: Option<Bound<f64>>,
+    pub(crate) ln_density: Option<Function<f64>>,
+    /// Worked out once, if tries do not find enough points. It depends on no seed.
+    pub(crate) annealed: Arc<OnceLock<Annealed>>,
     mass: Arc<OnceLock<f64>>,
 }
 
@@ -37,6 +41,8 @@ impl Wanted {
             density: (!density.is_uniform())
                 .then(|| density.bind(space))
                 .transpose()?,
+            ln_density: density.bind_ln(space)?,
+            annealed: Arc::default(),
             mass: Arc::default(),
         })
     }
@@ -65,6 +71,39 @@ impl Wanted {
         }
         let mass = self.mean_weight()? * 2f64.powi(self.space.dims() as i32);
         Ok(*self.mass.get_or_init(|| mass))
+    }
+
+    /// The same region with each term of the density alone, and the weight of that term.
+    pub(crate) fn terms(&self) -> Result<Vec<(f64, Self)>> {
+        let with = |density, ln_density| Self {
+            density: Some(density),
+            ln_density,
+            annealed: Arc::default(),
+            mass: Arc::default(),
+            ..self.clone()
+        };
+        let mut terms = Vec::new();
+        for (weight, part) in self.reference.density.parts() {
+            terms.push((
+                weight,
+                with(part.bind(&self.space)?, part.bind_ln(&self.space)?),
+            ));
+        }
+        let formula = self
+            .density
+            .iter()
+            .flat_map(|density| density.expression.as_deref());
+        for term in formula.flat_map(Expression::parts) {
+            let ln = Bound::written(term.clone(), Expression::ln).function;
+            // A term may be negative or infinite where the whole is not.
+            let density = Bound::written(term, |term, state| {
+                Some(term.evaluate(state))
+                    .filter(|value| value.is_finite())
+                    .map_or(0.0, |value| value.max(0.0))
+            });
+            terms.push((1.0, with(density, Some(ln))));
+        }
+        Ok(terms)
     }
 
     fn mean_weight(&self) -> Result<f64> {

@@ -22,6 +22,12 @@ fn a_bad_axis_is_named() {
         Axis::categorical("a", ["p", "p"]),
         Axis::categorical("a", [""; 0]),
         Axis::categorical("a", ["p", "q"]).log(),
+        Axis::ordered("a", []),
+        Axis::ordered("a", [1.0, 3.0, 2.0]),
+        Axis::ordered("a", [1.0, 1.0]),
+        Axis::ordered("a", [1.0, f64::NAN]),
+        Axis::ordered("a", [1.0, 2.0]).step(1.0),
+        Axis::ordered_labels("a", ["p", "q"]).periodic(),
     ];
     for axis in bad {
         assert_refused(Space::new([axis]), "axis \"a\"");
@@ -66,6 +72,10 @@ fn every_step_has_the_same_share() {
             vec![0.0, 90.0, 180.0, 270.0],
         ),
         (Axis::categorical("x", ["p", "q"]), vec![0.0, 1.0]),
+        (
+            Axis::ordered("x", [100.0, 47.0, 22.0, 10.0]),
+            vec![10.0, 22.0, 47.0, 100.0],
+        ),
     ];
     for (axis, levels) in axes {
         let values: Vec<f64> = (0..1000)
@@ -84,11 +94,18 @@ fn every_step_has_the_same_share() {
 fn axes_read_from_toml() {
     let axis: Axis = toml::from_str("name = 'Rs'\nlow = 0.001\nhigh = 100\nlog = true").unwrap();
     assert_eq!(axis, Axis::new("Rs", 0.001, 100.0).log());
-    let core = Axis::categorical("core", ["N87", "N95"]);
-    assert_eq!(
-        toml::from_str::<Axis>(&toml::to_string(&core).unwrap()).unwrap(),
-        core
-    );
+    for (axis, text) in [
+        (Axis::categorical("a", ["p", "q"]), r#"labels = ["p", "q"]"#),
+        (
+            Axis::ordered_labels("a", ["p"]),
+            "labels = [\"p\"]\nordered = true",
+        ),
+        (Axis::ordered("a", [1.0, 2.5]), "values = [1.0, 2.5]"),
+    ] {
+        let text = format!("name = \"a\"\n{text}\n");
+        assert_eq!(toml::to_string(&axis).unwrap(), text);
+        assert_eq!(toml::from_str::<Axis>(&text).unwrap(), axis);
+    }
     assert!(toml::from_str::<Axis>("name = 'x'\nlow = 1\nhigh = 0").is_err());
 }
 

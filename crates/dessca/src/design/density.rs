@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use dessca_core::{Axis, Domain, EstimatorConfig, Result, Space};
+use dessca_core::{Axis, AxisKind, Domain, EstimatorConfig, Result, Shape, Space, Spacing};
 use dessca_estimators::Exact;
 
 use super::{Progress, seed_and_progress};
@@ -12,7 +12,8 @@ const ROWS: usize = 4096;
 const PLACES: usize = 64;
 
 /// The estimated density of rows, in the user's units: it integrates to 1 over the numeric axes
-/// and sums to 1 over the categories. The bandwidth applies to axes mapped to [-1, 1].
+/// and sums to 1 over the categories. On an ordered list, the unit is one place in the list.
+/// The bandwidth applies to axes mapped to [-1, 1].
 ///
 /// Nothing is smoothed across categories: each combination of them has an estimator of its own.
 #[derive(Debug)]
@@ -57,7 +58,7 @@ impl<'a> DensityAt<'a> {
             .space
             .axes()
             .iter()
-            .filter(|axis| axis.labels().is_none());
+            .filter(|axis| axis.shape() != Shape::Choice);
         let domain = Domain::new(numeric.map(Axis::is_periodic).collect());
         // Bad settings are refused even if there is nothing to estimate.
         self.estimator.build(self.space.domain(), self.seed)?;
@@ -67,28 +68,25 @@ impl<'a> DensityAt<'a> {
         for (categories, places) in self.groups(self.places) {
             let progress = self.progress.span(done as f64 / place_count as f64, 1.0);
             let left = place_count - done;
-            done += places.indices.len();
+            done += places.len();
             let Some(rows) = rows.get(&categories) else {
                 continue;
             };
-            let mut found = vec![1.0; places.indices.len()];
+            let mut found = vec![1.0; places.len()];
             if domain.dims() > 0 {
                 let mut estimator = self.estimator.build(&domain, self.seed)?;
-                for batch in rows.mapped.chunks(ROWS * domain.dims()) {
+                for batch in rows.chunks(ROWS) {
                     progress.report(0, left)?;
-                    estimator.add(batch)?;
+                    estimator.add(&self.mapped(self.rows, batch))?;
                 }
-                let batches = places
-                    .mapped
-                    .chunks(PLACES * domain.dims())
-                    .zip(found.chunks_mut(PLACES));
+                let batches = places.chunks(PLACES).zip(found.chunks_mut(PLACES));
                 for (index, (batch, found)) in batches.enumerate() {
                     progress.report(index * PLACES, left)?;
-                    estimator.density(batch, found)?;
+                    estimator.density(&self.mapped(self.places, batch), found)?;
                 }
             }
-            let share = rows.indices.len() as f64 / row_count as f64;
-            for (index, found) in places.indices.into_iter().zip(found) {
+            let share = rows.len() as f64 / row_count as f64;
+            for (index, found) in places.into_iter().zip(found) {
                 let place = self
                     .space
                     .axes()
@@ -102,43 +100,45 @@ impl<'a> DensityAt<'a> {
         self.progress.report(1, 1).map(|()| densities)
     }
 
-    /// The rows of a table, by their categories.
-    fn groups(&self, table: &[f64]) -> BTreeMap<Vec<i64>, Group> {
-        let mut groups = BTreeMap::<_, Group>::new();
+    /// The indices of the rows of a table, by their categories.
+    fn groups(&self, table: &[f64]) -> BTreeMap<Vec<i64>, Vec<usize>> {
+        let mut groups = BTreeMap::<_, Vec<usize>>::new();
         for (index, row) in table.chunks(self.space.dims()).enumerate() {
             let values = self.space.axes().iter().zip(row);
-            let categories = values.clone().filter(|(axis, _)| axis.labels().is_some());
-            let group = groups
-                .entry(categories.map(|(_, value)| value.round() as i64).collect())
-                .or_default();
-            group.indices.push(index);
-            let numbers = values.filter(|(axis, _)| axis.labels().is_none());
-            group
-                .mapped
-                .extend(numbers.map(|(axis, &value)| axis.to_mapped(value)));
+            let categories = values.filter(|(axis, _)| axis.shape() == Shape::Choice);
+            let categories = categories.map(|(_, value)| value.round() as i64).collect();
+            groups.entry(categories).or_default().push(index);
         }
         groups
     }
-}
 
-#[derive(Default)]
-struct Group {
-    indices: Vec<usize>,
-    /// Only the numeric axes.
-    mapped: Vec<f64>,
+    /// Some rows of a table, mapped and without their categories.
+    fn mapped(&self, table: &[f64], rows: &[usize]) -> Vec<f64> {
+        let values = rows.iter().flat_map(|row| {
+            self.space
+                .axes()
+                .iter()
+                .zip(&table[row * self.space.dims()..])
+        });
+        let numbers = values.filter(|(axis, _)| axis.shape() != Shape::Choice);
+        numbers
+            .map(|(axis, &value)| axis.to_mapped(value))
+            .collect()
+    }
 }
 
 /// The mapped length of one of the user's units at `value`.
 fn slope(axis: &Axis, value: f64) -> f64 {
     let (low, high) = (axis.low(), axis.high());
-    let length = if axis.is_periodic() {
-        2.0
-    } else {
-        axis.to_mapped(high) - axis.to_mapped(low)
-    };
-    match axis.labels() {
-        Some(_) => 1.0,
-        None if axis.is_log() => length / (high.ln() - low.ln()) / value,
-        None => length / (high - low),
+    let length = axis.to_mapped(high) - axis.to_mapped(low);
+    match axis.kind() {
+        AxisKind::Continuous(spacing) | AxisKind::Stepped(spacing, _) => match spacing {
+            Spacing::Linear => length / (high - low),
+            Spacing::Log => length / (high.ln() - low.ln()) / value,
+            Spacing::Periodic => 2.0 / (high - low),
+        },
+        AxisKind::Ordered(values) => 2.0 / values.len() as f64,
+        AxisKind::OrderedLabels(labels) => 2.0 / labels.len() as f64,
+        AxisKind::Categorical(_) => 1.0,
     }
 }

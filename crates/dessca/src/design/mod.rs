@@ -18,10 +18,14 @@
 
 mod coverage;
 mod density;
+mod lanes;
+mod optimize;
 mod sample;
 #[cfg(test)]
 mod tests;
 mod thin;
+
+use std::borrow::Cow;
 
 use dessca_core::{Axis, Result, Space};
 
@@ -53,6 +57,15 @@ pub fn count_outside(space: &Space, rows: &[f64]) -> Result<usize> {
 fn is_outside(space: &Space, row: &[f64]) -> bool {
     let mut values = space.axes().iter().zip(row);
     values.any(|(axis, &value)| axis.excludes(value))
+}
+
+/// The rows with each measured value at the level that it counts as.
+fn on_levels<'a>(space: &Space, rows: &'a [f64]) -> Cow<'a, [f64]> {
+    if space.axes().iter().all(Axis::is_continuous) {
+        return rows.into();
+    }
+    let values = rows.iter().zip(space.axes().iter().cycle());
+    values.map(|(&value, axis)| axis.nearest(value)).collect()
 }
 
 /// The caller's callback, and the span of the whole work that one step of it covers.
@@ -94,7 +107,11 @@ impl<'a> Progress<'a> {
     }
 
     fn report(self, done: usize, total: usize) -> Result<()> {
-        (self.callback)(self.at(done as f64 / total as f64))
+        self.tell(done as f64 / total as f64)
+    }
+
+    fn tell(self, share: f64) -> Result<()> {
+        (self.callback)(self.at(share))
     }
 
     fn at(self, share: f64) -> f64 {

@@ -4,12 +4,15 @@ use std::collections::HashSet;
 use std::sync::{Arc, PoisonError, RwLock};
 
 use dessca_core::{
-    Axis, Balanced, InitializerConfig, Reference, Region, Request, Result, Setting, Space, check,
+    Axis, InitializerConfig, Planner, Reference, Region, Request, Result, Setting, Slice, Space,
+    Wanted, check,
 };
 
-use super::{Progress, is_outside, seed_and_progress};
+use super::{Progress, on_levels, optimize, seed_and_progress};
 
 const MAX_POINTS: usize = 100_000;
+/// The most labels that a warning names.
+const MAX_NAMED: usize = 10;
 
 /// Exactly so many new feasible points, in the order to run them: any prefix is a good design.
 /// No cell of a stepped or categorical space is used twice, visited ones included.
@@ -21,6 +24,7 @@ pub struct Sample<'a> {
     reference: Reference,
     visited: &'a [f64],
     rule: Option<Box<dyn InitializerConfig>>,
+    optimize: bool,
     seed: u64,
     progress: Progress<'a>,
 }
@@ -34,6 +38,7 @@ impl<'a> Sample<'a> {
             reference: Reference::default(),
             visited: &[],
             rule: None,
+            optimize: false,
             seed: 0,
             progress: Progress::silent(),
         }
@@ -57,7 +62,7 @@ impl<'a> Sample<'a> {
         }
     }
 
-    /// Asks this initializer for one point after another, in place of [`Balanced::design`].
+    /// Asks this initializer for one point after another, in place of kernel herding.
     /// [`Dessca`](crate::Dessca) gives the rule of the paper.
     pub fn rule(self, rule: impl Into<Box<dyn InitializerConfig>>) -> Self {
         Self {
@@ -66,95 +71,216 @@ impl<'a> Sample<'a> {
         }
     }
 
+    /// Moves the points to where they are more even and further apart, and then orders them anew.
+    /// For at most 10,000 points.
+    ///
+    /// ```
+    /// use dessca::design::{Coverage, Sample};
+    /// use dessca::{Axis, Space};
+    ///
+    /// let space = Space::new([Axis::new("speed", 0.0, 3000.0), Axis::new("duty", 0.1, 0.9)])?;
+    /// let points = Sample::new(&space, 20).optimize(true).run()?;
+    ///
+    /// let report = Coverage::new(&space, &points).run()?;
+    /// assert!(report.design.discrepancy < report.sobol.discrepancy);
+    /// # Ok::<(), dessca::Error>(())
+    /// ```
+    pub fn optimize(self, optimize: bool) -> Self {
+        Self { optimize, ..self }
+    }
+
     seed_and_progress!('a);
 
     /// The new points, with every axis.
     pub fn run(&self) -> Result<Vec<f64>> {
-        check::count("the number of points", self.request.count(), 0..=MAX_POINTS)?;
-        let setting = Setting::new(self.space.clone(), &self.reference, self.seed)?;
-        match &self.rule {
-            None => Balanced::design(
-                &setting,
-                &self.request,
-                self.visited,
-                self.progress.callback,
-            ),
-            Some(rule) => self.one_by_one(rule.as_ref(), &setting),
+        let count = self.request.count();
+        check::count("the number of points", count, 0..=MAX_POINTS)?;
+        if self.optimize {
+            check::count(
+                "the number of points to optimize",
+                count,
+                0..=optimize::MAX_POINTS,
+            )?;
         }
+        let setting = Setting::new(self.space.clone(), &self.reference, self.seed)?;
+        self.space.check(self.visited)?;
+        let (visited, progress) = (&on_levels(self.space, self.visited), self.progress);
+        let slice = Slice::new(setting.wanted(), &self.request)?;
+        let points = match &self.rule {
+            _ if self.optimize && count > 0 => slice.to_units(&self.optimized(&setting, visited)?),
+            Some(rule) => self.one_by_one(rule.as_ref(), &setting, visited, progress)?,
+            None if count == 0 => Vec::new(),
+            None => {
+                let planner = self.planner(&setting, visited, progress.span(0.0, 0.6))?;
+                slice.to_units(&planner.pick(&|done| progress.span(0.6, 1.0).tell(done))?)
+            }
+        };
+        progress.tell(1.0).map(|()| points)
     }
 
-    fn one_by_one(&self, rule: &dyn InitializerConfig, setting: &Setting) -> Result<Vec<f64>> {
+    /// What the user should know about `points`, which [`run`](Self::run) gave: the labels that
+    /// have no point although the reference may allow them, and the parts of the region that can
+    /// get none.
+    pub fn warnings(&self, points: &[f64]) -> Result<Vec<String>> {
+        let slice = Slice::new(&Wanted::new(self.space, &self.reference)?, &self.request)?;
+        let mut warnings = Vec::new();
+        if self.space.check(points)? == 0 {
+            return Ok(warnings);
+        }
+        for (index, axis) in self.space.axes().iter().enumerate() {
+            let Some(labels) = axis.labels() else {
+                continue;
+            };
+            let mut used = vec![false; labels.len()];
+            for value in [points, self.visited]
+                .iter()
+                .flat_map(|rows| rows.iter().skip(index).step_by(self.space.dims()))
+            {
+                if let Some(used) = used.get_mut(value.round() as usize) {
+                    *used = true;
+                }
+            }
+            let mut missed = (0..labels.len())
+                .filter(|&label| !used[label] && !slice.rules_out(index, label as f64));
+            let named: Vec<_> = missed
+                .by_ref()
+                .take(MAX_NAMED)
+                .map(|label| format!("\"{}\"", labels[label]))
+                .collect();
+            if let Some(first) = named.first() {
+                let more = match missed.count() {
+                    0 => String::new(),
+                    more => format!(" or {more} more"),
+                };
+                warnings.push(format!(
+                    "no point has {} = {}{more}; ask for more points, or hold the axis at {first} for a plan of its own",
+                    axis.name(),
+                    named.join(" or ")
+                ));
+            }
+        }
+        if slice.skips_an_equality() {
+            warnings.push(
+                "an equality beside || has no volume, so no point was placed for it; plan that case by itself".into(),
+            );
+        }
+        Ok(warnings)
+    }
+
+    fn planner(
+        &self,
+        setting: &Setting,
+        visited: &[f64],
+        progress: Progress<'_>,
+    ) -> Result<Planner> {
+        // Where the candidates need not stand for the wanted coverage, a rough start will do.
+        let slice = Slice::new(setting.wanted(), &self.request)?;
+        let draft = self.optimize && optimize::is_whole_box(setting.wanted(), &slice);
+        Planner::new(setting, &self.request, visited, draft, &|done| {
+            progress.tell(done)
+        })
+    }
+
+    /// The mapped points of an optimized design.
+    fn optimized(&self, setting: &Setting, visited: &[f64]) -> Result<Vec<f64>> {
+        let span = |from, to| self.progress.span(from, to);
+        let planner = self.planner(setting, visited, span(0.0, 0.1))?;
+        let start = match &self.rule {
+            Some(rule) => self.space.to_mapped(&self.one_by_one(
+                rule.as_ref(),
+                setting,
+                visited,
+                span(0.1, 0.2),
+            )?)?,
+            None => planner.pick(&|done| span(0.1, 0.2).tell(done))?,
+        };
+        let mut request = self.request.clone();
+        if self.is_grid() {
+            request = request.within(Taken::new(self.space, visited).free());
+        }
+        let slice = Slice::new(setting.wanted(), &request)?;
+        let points = optimize::optimize(
+            setting.wanted(),
+            &slice,
+            &planner,
+            &start,
+            self.seed,
+            span(0.2, 0.95),
+        )?;
+        planner.order(&points, &|done| span(0.95, 1.0).tell(done))
+    }
+
+    fn one_by_one(
+        &self,
+        rule: &dyn InitializerConfig,
+        setting: &Setting,
+        visited: &[f64],
+        progress: Progress<'_>,
+    ) -> Result<Vec<f64>> {
         let mut starts = rule.build(setting)?;
-        starts.observe_many(self.visited)?;
+        starts.observe_many(visited)?;
         let count = self.request.count();
+        if self.is_grid() && count > 0 {
+            // Only for its error, which counts the free cells. A search would never know.
+            self.planner(setting, visited, progress.span(0.0, 0.0))?;
+        }
+        let taken = Taken::new(self.space, visited);
+        let request = self.request.with_count(1).within(taken.free());
+        let mut points = Vec::new();
+        for done in 0..count {
+            let watch = || progress.report(done, count);
+            let point = starts
+                .suggest_with(&request.clone().watch(&watch))?
+                .concat();
+            starts.observe(&point)?;
+            taken.take(&point);
+            points.extend(point);
+            progress.report(done + 1, count)?;
+        }
+        Ok(points)
+    }
+
+    /// Whether every axis has levels or is held.
+    fn is_grid(&self) -> bool {
         let held = |axis: &Axis| {
             self.request
                 .held()
                 .iter()
                 .any(|(name, _)| name == axis.name())
         };
-        if self
-            .space
+        self.space
             .axes()
             .iter()
-            .all(|axis| axis.levels().is_some() || held(axis))
-        {
-            // Only for its error, which counts the free cells. A search would never know.
-            Balanced::design(setting, &self.request, self.visited, &|_| {
-                self.progress.report(0, 1)
-            })?;
-        }
+            .all(|axis| !axis.is_continuous() || held(axis))
+    }
+}
 
-        let taken = Arc::new(RwLock::new(self.visited_cells()));
-        let free = Region::closure("free cells", {
-            let taken = Arc::clone(&taken);
-            move |state| {
-                !taken
-                    .read()
-                    .unwrap_or_else(PoisonError::into_inner)
-                    .contains(&cell(state))
-            }
-        });
-        let request = self.request.with_count(1).within(free);
-        let mut points = Vec::new();
-        for done in 0..count {
-            let watch = || self.progress.report(done, count);
-            let point = starts
-                .suggest_with(&request.clone().watch(&watch))?
-                .concat();
-            starts.observe(&point)?;
-            taken
-                .write()
-                .unwrap_or_else(PoisonError::into_inner)
-                .insert(cell(&point));
-            points.extend(point);
-            self.progress.report(done + 1, count)?;
-        }
-        Ok(points)
+/// The states that a design may not use again.
+struct Taken(Arc<RwLock<HashSet<Vec<u64>>>>);
+
+impl Taken {
+    fn new(space: &Space, visited: &[f64]) -> Self {
+        Self(Arc::new(RwLock::new(
+            visited.chunks(space.dims()).map(cell).collect(),
+        )))
     }
 
-    fn visited_cells(&self) -> HashSet<Vec<u64>> {
-        let snap = |(axis, &value): (&Axis, &f64)| match axis.levels() {
-            Some(_) => axis.to_units(axis.to_mapped(value)),
-            None => value,
-        };
-        let inside = self
-            .visited
-            .chunks(self.space.dims())
-            .filter(|row| !is_outside(self.space, row));
-        inside
-            .map(|row| {
-                cell(
-                    &self
-                        .space
-                        .axes()
-                        .iter()
-                        .zip(row)
-                        .map(snap)
-                        .collect::<Vec<_>>(),
-                )
-            })
-            .collect()
+    fn take(&self, state: &[f64]) {
+        self.0
+            .write()
+            .unwrap_or_else(PoisonError::into_inner)
+            .insert(cell(state));
+    }
+
+    /// The states that are not taken, now or later.
+    fn free(&self) -> Region {
+        let taken = Arc::clone(&self.0);
+        Region::closure("free cells", move |state| {
+            !taken
+                .read()
+                .unwrap_or_else(PoisonError::into_inner)
+                .contains(&cell(state))
+        })
     }
 }
 

@@ -2,10 +2,10 @@
 
 use std::f64::consts::PI;
 
-use dessca_core::{Error, Result, Space, check, generator};
-use pulp::Arch;
+use dessca_core::{AxisKind, Error, Result, Shape, Space, check, generator, summary};
 use rand::seq::SliceRandom;
 
+use super::lanes::vectorised;
 use super::{Progress, seed_and_progress};
 
 const MAX_ROWS: usize = 10_000_000;
@@ -13,6 +13,10 @@ const MAX_KEPT: usize = 100_000;
 /// The distances that a stage may cost before it makes do with fewer candidates or sweeps.
 const BUDGET: u64 = 4_000_000_000;
 const MAX_SWEEPS: u64 = 12;
+/// The sweeps of a [fast](Thin::fast) choice.
+const FAST_SWEEPS: usize = 3;
+/// Distances that take more than about a second.
+const LONG: u64 = 1_500_000_000;
 /// Candidates worked on side by side.
 const LANES: usize = 64;
 /// Distances added up in single precision.
@@ -28,6 +32,7 @@ pub struct Thin<'a> {
     space: &'a Space,
     rows: &'a [f64],
     count: usize,
+    fast: bool,
     seed: u64,
     progress: Progress<'a>,
 }
@@ -39,12 +44,26 @@ impl<'a> Thin<'a> {
             space,
             rows,
             count,
+            fast: false,
             seed: 0,
             progress: Progress::silent(),
         }
     }
 
+    /// Chooses among fewer rows, and compares them with a summary of the table. For a large table
+    /// that is many times faster. It keeps other rows, which represent the table a little less well.
+    pub fn fast(self, fast: bool) -> Self {
+        Self { fast, ..self }
+    }
+
     seed_and_progress!('a);
+
+    /// Whether the work takes seconds or more, most of which [`fast`](Self::fast) would save.
+    pub fn is_long(&self) -> bool {
+        let rows = self.rows.len() / self.space.dims();
+        let cost = |fast| Effort::new(rows, self.count, fast).distances(self.count);
+        (1..rows).contains(&self.count) && cost(self.fast) > LONG.max(2 * cost(true))
+    }
 
     /// The indices of the rows to keep, in ascending order.
     pub fn run(&self) -> Result<Vec<usize>> {
@@ -60,23 +79,23 @@ impl<'a> Thin<'a> {
         check::count("the number of rows to keep", count, 0..=MAX_KEPT)?;
 
         let columns = columns(self.space, self.rows);
-        let affordable = (BUDGET / rows as u64) as usize;
+        let effort = Effort::new(rows, count, self.fast);
         let mut candidates: Vec<usize> = (0..rows).collect();
         candidates.shuffle(&mut generator(self.seed, "thin"));
-        candidates.truncate(affordable.max(4 * count).max(32_768.min(32 * count)));
+        candidates.truncate(effort.candidates);
         let distances = Distances::new(&columns, &candidates);
 
-        let sweeps = (BUDGET / (2 * count * candidates.len()) as u64).min(MAX_SWEEPS) as usize;
+        let value = |row: usize, column: usize| f64::from(columns[column].values[row]);
+        let table = summary::representatives(rows, columns.len(), value, effort.rows, self.seed);
         // A pick costs about as much as this many rows of the first stage.
-        let first_stage = rows as f64 / (rows + 4 * count * (1 + sweeps)) as f64;
+        let first_stage =
+            table.len() as f64 / (table.len() + 4 * count * (1 + effort.sweeps)) as f64;
         let mut mean_distances = vec![0.0; candidates.len()];
-        for first in (0..rows).step_by(BATCH) {
-            self.progress.span(0.0, first_stage).report(first, rows)?;
-            distances.add(
-                first..rows.min(first + BATCH),
-                1.0 / rows as f64,
-                &mut mean_distances,
-            );
+        for (index, batch) in table.chunks(BATCH).enumerate() {
+            self.progress
+                .span(0.0, first_stage)
+                .report(index * BATCH, table.len())?;
+            distances.add(batch, 1.0 / table.len() as f64, &mut mean_distances);
         }
         let progress = self.progress.span(first_stage, 1.0);
         let picks = choose(
@@ -84,12 +103,48 @@ impl<'a> Thin<'a> {
             &candidates,
             mean_distances,
             count,
-            sweeps,
+            effort.sweeps,
             progress,
         )?;
         let mut kept: Vec<usize> = picks.into_iter().map(|pick| candidates[pick]).collect();
         kept.sort_unstable();
         self.progress.report(1, 1).map(|()| kept)
+    }
+}
+
+/// How thorough a choice is.
+struct Effort {
+    /// The rows that may be kept.
+    candidates: usize,
+    /// The rows that stand for the table.
+    rows: usize,
+    sweeps: usize,
+}
+
+impl Effort {
+    fn new(rows: usize, count: usize, fast: bool) -> Self {
+        let affordable = (BUDGET / rows as u64) as usize;
+        let candidates = affordable
+            .max(4 * count)
+            .max(32_768.min(32 * count))
+            .min(rows);
+        let sweeps = (BUDGET / (2 * count * candidates) as u64).min(MAX_SWEEPS) as usize;
+        if !fast {
+            return Self {
+                candidates,
+                rows,
+                sweeps,
+            };
+        }
+        Self {
+            candidates: (4 * count).max(8192).min(candidates),
+            rows: (32 * count).max(16_384).min(rows),
+            sweeps: sweeps.min(FAST_SWEEPS),
+        }
+    }
+
+    fn distances(&self, count: usize) -> u64 {
+        self.candidates as u64 * (self.rows + count * (1 + 2 * self.sweeps)) as u64
     }
 }
 
@@ -106,7 +161,7 @@ fn choose(
     let mut to_picks = vec![0.0; candidates.len()];
     let mut picked = vec![false; candidates.len()];
     let mut picks: Vec<usize> = Vec::with_capacity(count);
-    let row = |candidate: usize| candidates[candidate]..candidates[candidate] + 1;
+    let row = |candidate: usize| &candidates[candidate..=candidate];
     for sweep in 0..=sweeps {
         let before = picks.clone();
         for place in 0..count {
@@ -147,21 +202,24 @@ fn columns(space: &Space, rows: &[f64]) -> Vec<Column> {
     let mut columns = Vec::new();
     for (index, axis) in space.axes().iter().enumerate() {
         let values = rows[index..].iter().step_by(space.dims());
-        if axis.labels().is_some() {
-            columns.push(Column {
+        match (axis.shape(), axis.kind()) {
+            (Shape::Choice, _) => columns.push(Column {
                 values: values.map(|&choice| 2.0 * choice as f32).collect(),
                 cap: 2.0,
-            });
-        } else if axis.is_periodic() {
-            let angles = values.map(|&value| PI * axis.to_mapped(value));
-            columns.extend(standardised([
-                angles.clone().map(f64::cos).collect(),
-                angles.map(f64::sin).collect(),
-            ]));
-        } else {
-            columns.extend(standardised([values
+            }),
+            (Shape::Circle, _) => {
+                let angles = values.map(|&value| PI * axis.to_mapped(value));
+                columns.extend(standardised([
+                    angles.clone().map(f64::cos).collect(),
+                    angles.map(f64::sin).collect(),
+                ]));
+            }
+            (Shape::Line, AxisKind::Ordered(_)) => columns.extend(standardised([values
+                .map(|&value| axis.to_mapped(axis.nearest(value)))
+                .collect()])),
+            (Shape::Line, _) => columns.extend(standardised([values
                 .map(|&value| if axis.is_log() { value.ln() } else { value })
-                .collect()]));
+                .collect()])),
         }
     }
     columns
@@ -215,8 +273,8 @@ impl<'a> Distances<'a> {
     }
 
     /// Adds `weight` times the distances from `rows` to the sum of each candidate.
-    fn add(&self, rows: std::ops::Range<usize>, weight: f64, sums: &mut [f64]) {
-        Arch::new().dispatch(
+    fn add(&self, rows: &[usize], weight: f64, sums: &mut [f64]) {
+        vectorised(
             #[inline(always)]
             || {
                 for (group, sums) in self
@@ -225,7 +283,7 @@ impl<'a> Distances<'a> {
                     .zip(sums.chunks_mut(LANES))
                 {
                     let mut totals = [0.0f32; LANES];
-                    for row in rows.clone() {
+                    for &row in rows {
                         let mut squares = [0.0f32; LANES];
                         for (column, values) in self.columns.iter().zip(group) {
                             let (value, cap) = (column.values[row], column.cap);

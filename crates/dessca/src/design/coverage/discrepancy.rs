@@ -1,10 +1,10 @@
 //! The centred L2 discrepancy (Hickernell 1998), as the distance between two distributions under
 //! its kernel. That form also holds for a region, a density or steps.
 
-use dessca_core::{Request, Result, Space, Wanted, derive_seed};
-use pulp::Arch;
+use dessca_core::{Request, Result, Shape, Space, Wanted, derive_seed};
 
 use crate::design::Progress;
+use crate::design::lanes::vectorised;
 
 /// Points worked on side by side.
 const LANES: usize = 32;
@@ -12,7 +12,7 @@ const LANES: usize = 32;
 const BATCH: usize = 256;
 /// What a categorical axis adds to its factor of the kernel for the same label: as much as a
 /// numeric axis adds, on average, for the same value.
-const SAME_LABEL: f64 = 0.25;
+pub(in crate::design) const SAME_LABEL: f64 = 0.25;
 
 pub(super) struct Discrepancy<'a> {
     space: &'a Space,
@@ -85,7 +85,7 @@ fn mean_kernel(
     let categorical: Vec<bool> = space
         .axes()
         .iter()
-        .map(|axis| axis.labels().is_some())
+        .map(|axis| axis.shape() == Shape::Choice)
         .collect();
     // Within one set, a pair from two batches is summed once and counted twice.
     let same = std::ptr::eq(first, second);
@@ -141,7 +141,7 @@ enum Column {
 
 /// For each lane of `columns`, the sum of its kernels with all `points`.
 fn lane_sums(points: &[f64], columns: &[Column]) -> Lanes {
-    Arch::new().dispatch(
+    vectorised(
         #[inline(always)]
         || {
             let mut sums = [0.0; LANES];

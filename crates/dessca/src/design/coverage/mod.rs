@@ -4,16 +4,20 @@ mod discrepancy;
 mod holes;
 mod nearest;
 
-use dessca_core::{Axis, Reference, Request, Result, Slice, Space, Wanted, check, derive_seed};
+use dessca_core::{
+    Axis, Reference, Request, Result, Shape, Slice, Space, Wanted, check, derive_seed,
+};
 use serde::Serialize;
 
-use super::{Progress, count_outside, is_outside, seed_and_progress};
+use super::{Progress, count_outside, is_outside, on_levels, seed_and_progress};
 use discrepancy::Discrepancy;
+pub(super) use discrepancy::SAME_LABEL;
 use holes::HoleSearch;
 use nearest::Tree;
 
 const FORMAT_VERSION: u32 = 1;
-const MAX_ROWS: usize = 1_000_000;
+/// Rows put to the region at once.
+const BATCH: usize = 8192;
 /// The discrepancy costs the square of the rows.
 const MAX_DISCREPANCY_ROWS: usize = 50_000;
 /// Up to this many rows, the figures of random and Sobol points are medians of [`REPEATS`] draws.
@@ -42,6 +46,9 @@ pub struct CoverageReport {
     pub sobol: Evenness,
     /// Up to five holes, the largest first.
     pub holes: Vec<Hole>,
+    /// What the reader should know about the figures, such as why one is missing.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub notes: Vec<String>,
 }
 
 /// The figures of one set of points. Distances are measured with every axis scaled to length 1,
@@ -85,6 +92,9 @@ pub struct Coverage<'a> {
 }
 
 impl<'a> Coverage<'a> {
+    #[doc(hidden)]
+    pub const MAX_ROWS: usize = 1_000_000;
+
     /// The coverage of from 1 to 1,000,000 rows.
     pub fn new(space: &'a Space, rows: &'a [f64]) -> Self {
         Self {
@@ -107,7 +117,7 @@ impl<'a> Coverage<'a> {
     pub fn run(&self) -> Result<CoverageReport> {
         let space = self.space;
         let count = space.check(self.rows)?;
-        check::count("the number of rows", count, 1..=MAX_ROWS)?;
+        check::count("the number of rows", count, 1..=Self::MAX_ROWS)?;
         let wanted = Wanted::new(space, &self.reference)?;
         let repeats = if count <= MAX_REPEATED_ROWS {
             REPEATS
@@ -162,7 +172,7 @@ impl<'a> Coverage<'a> {
                 .map(|draws| Evenness::median(&draws))
         };
 
-        let (design, holes) = measure(&space.to_mapped(self.rows)?, step(1))?;
+        let (design, holes) = measure(&space.to_mapped(&on_levels(space, self.rows))?, step(1))?;
         let report = CoverageReport {
             format: FORMAT_VERSION,
             points: count,
@@ -172,20 +182,23 @@ impl<'a> Coverage<'a> {
             random: baseline(Wanted::random_points, 2)?,
             sobol: baseline(Wanted::sobol_points, 2 + repeats)?,
             holes,
+            notes: Vec::from_iter(discrepancy.is_none().then(|| {
+                format!("the discrepancy is left out above {MAX_DISCREPANCY_ROWS} rows, as its cost grows with their square")
+            })),
         };
         self.progress.report(1, 1).map(|()| report)
     }
 
     fn count_infeasible(&self, wanted: &Wanted) -> Result<usize> {
-        let rows = self.rows.chunks(self.space.dims());
-        let inside: Vec<f64> = rows
-            .filter(|row| !is_outside(self.space, row))
-            .flatten()
-            .copied()
-            .collect();
-        let weights =
-            Slice::new(wanted, &Request::new(0))?.weights(&self.space.to_mapped(&inside)?)?;
-        Ok(weights.into_iter().filter(|&weight| weight == 0.0).count())
+        let (slice, dims) = (Slice::new(wanted, &Request::new(0))?, self.space.dims());
+        let in_batch = |batch: &[f64]| {
+            let inside = batch
+                .chunks(dims)
+                .filter(|row| !is_outside(self.space, row));
+            let weights = slice.weights_of(&inside.collect::<Vec<_>>().concat())?;
+            Ok(weights.into_iter().filter(|&weight| weight == 0.0).count())
+        };
+        self.rows.chunks(BATCH * dims).map(in_batch).sum()
     }
 }
 
@@ -215,7 +228,7 @@ fn outer_shares(space: &Space, points: &[f64]) -> Vec<Option<f64>> {
         let values = points[index..].iter().step_by(space.dims());
         let share =
             values.clone().filter(|value| value.abs() > OUTER).count() as f64 / values.len() as f64;
-        (!axis.is_periodic() && axis.labels().is_none()).then_some(share)
+        (axis.shape() == Shape::Line).then_some(share)
     };
     space.axes().iter().enumerate().map(share).collect()
 }

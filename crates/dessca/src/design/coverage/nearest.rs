@@ -2,17 +2,21 @@
 
 use std::ops::Range;
 
-use dessca_core::{Result, Space};
+use dessca_core::{Axis, Result, Shape, Space};
 
 use crate::design::Progress;
+use crate::design::lanes::{add_squares, vectorised};
 
-const LEAF: usize = 16;
+/// The points of a leaf, which are measured side by side. On many axes a search rules out few
+/// leaves, so that is where its time goes.
+const LEAF: usize = 64;
 
 /// Takes mapped points, and gives distances in the unit cube.
-pub(super) struct Tree<'a> {
-    space: &'a Space,
-    /// In the order of the leaves.
-    points: Vec<f64>,
+pub(super) struct Tree {
+    shapes: Vec<Shape>,
+    count: usize,
+    /// Leaf after leaf, each axis by axis. Only the last is not full.
+    leaves: Vec<[f64; LEAF]>,
     /// The root is the last.
     nodes: Vec<Node>,
 }
@@ -24,33 +28,42 @@ struct Node {
     children: Option<[usize; 2]>,
 }
 
-impl<'a> Tree<'a> {
+impl Tree {
     /// The tree of at least one point.
-    pub(super) fn new(space: &'a Space, points: &[f64]) -> Self {
+    pub(super) fn new(space: &Space, points: &[f64]) -> Self {
         let mut rows: Vec<&[f64]> = points.chunks(space.dims()).collect();
         let mut nodes = Vec::new();
         split(&mut rows, 0, &mut nodes);
+        let leaves = rows.chunks(LEAF).flat_map(|leaf| {
+            (0..space.dims())
+                .map(|axis| std::array::from_fn(|lane| leaf.get(lane).map_or(0.0, |row| row[axis])))
+        });
         Self {
-            space,
-            points: rows.concat(),
+            shapes: space.axes().iter().map(Axis::shape).collect(),
+            count: rows.len(),
+            leaves: leaves.collect(),
             nodes,
         }
     }
 
     /// The distance from a place to the nearest point.
     pub(super) fn nearest(&self, place: &[f64]) -> f64 {
-        self.search(self.nodes.len() - 1, place, None, f64::INFINITY)
+        self.search(self.nodes.len() - 1, place, 0, f64::INFINITY)
             .sqrt()
     }
 
     pub(super) fn closest_pair(&self, progress: Progress<'_>) -> Result<Option<f64>> {
-        let points = self.points.chunks(self.space.dims());
-        let (count, mut least) = (points.len(), f64::INFINITY);
-        for (row, point) in points.enumerate() {
-            progress.report(row, count)?;
-            least = self.search(self.nodes.len() - 1, point, Some(row), least);
+        let mut least = f64::INFINITY;
+        for row in 0..self.count {
+            progress.report(row, self.count)?;
+            let point: Vec<f64> = self
+                .leaf(row)
+                .iter()
+                .map(|values| values[row % LEAF])
+                .collect();
+            least = self.search(self.nodes.len() - 1, &point, row + 1, least);
         }
-        Ok((count > 1).then(|| least.sqrt()))
+        Ok((self.count > 1).then(|| least.sqrt()))
     }
 
     pub(super) fn distance(&self, a: &[f64], b: &[f64]) -> f64 {
@@ -58,19 +71,25 @@ impl<'a> Tree<'a> {
             .sqrt()
     }
 
-    /// The least squared distance to a point of the node other than `skip`, or `least` if lower.
-    fn search(&self, node: usize, place: &[f64], skip: Option<usize>, mut least: f64) -> f64 {
+    /// The leaf that holds a row.
+    fn leaf(&self, row: usize) -> &[[f64; LEAF]] {
+        &self.leaves[row / LEAF * self.shapes.len()..][..self.shapes.len()]
+    }
+
+    /// The least squared distance to a point of the node from row `first` on, or `least` if lower.
+    fn search(&self, node: usize, place: &[f64], first: usize, mut least: f64) -> f64 {
         let Node { rows, children, .. } = &self.nodes[node];
+        if rows.end <= first {
+            return least;
+        }
         let Some(children) = children else {
-            let point = |row: usize| {
-                self.points[row * place.len()..]
-                    .iter()
-                    .map(|&value| (value, value))
-            };
-            let others = rows.clone().filter(|&row| Some(row) != skip);
-            return others
-                .map(|row| self.squared(place, point(row)))
-                .fold(least, f64::min);
+            let squares = self.squares(place, self.leaf(rows.start));
+            for &square in &squares[first.saturating_sub(rows.start)..rows.len()] {
+                if square < least {
+                    least = square;
+                }
+            }
+            return least;
         };
         let [a, b] = children.map(|child| {
             (
@@ -80,28 +99,38 @@ impl<'a> Tree<'a> {
         });
         for (bound, child) in if a.0 <= b.0 { [a, b] } else { [b, a] } {
             if bound < least {
-                least = self.search(child, place, skip, least);
+                least = self.search(child, place, first, least);
             }
         }
         least
     }
 
+    /// The squared distances from a place to the points of a leaf.
+    fn squares(&self, place: &[f64], leaf: &[[f64; LEAF]]) -> [f64; LEAF] {
+        vectorised(
+            #[inline(always)]
+            || {
+                let mut squares = [0.0; LEAF];
+                for ((&shape, &value), values) in self.shapes.iter().zip(place).zip(leaf) {
+                    add_squares(shape, value, values, &mut squares);
+                }
+                squares
+            },
+        )
+    }
+
     /// The squared distance from a place to a box.
     fn squared(&self, place: &[f64], bounds: impl Iterator<Item = (f64, f64)>) -> f64 {
         let gaps =
-            self.space
-                .axes()
+            self.shapes
                 .iter()
                 .zip(place)
                 .zip(bounds)
-                .map(|((axis, &value), (low, high))| {
+                .map(|((&shape, &value), (low, high))| {
                     let gap = (low - value).max(value - high).max(0.0);
-                    if axis.labels().is_some() {
-                        f64::from(gap > 0.0)
-                    } else if axis.is_periodic() {
-                        gap.min(2.0 - gap - (high - low)) / 2.0
-                    } else {
-                        gap / 2.0
+                    match shape {
+                        Shape::Circle => gap.min(2.0 - gap - (high - low)) / 2.0,
+                        Shape::Line | Shape::Choice => shape.distance(gap),
                     }
                 });
         gaps.map(|gap| gap * gap).sum()
@@ -121,7 +150,7 @@ fn split(rows: &mut [&[f64]], first: usize, nodes: &mut Vec<Node>) -> usize {
         let axis = (0..bounds.len())
             .max_by(|a, b| width(a).total_cmp(&width(b)))
             .unwrap_or(0);
-        let middle = rows.len() / 2;
+        let middle = (rows.len() / 2).next_multiple_of(LEAF);
         rows.select_nth_unstable_by(middle, |a, b| a[axis].total_cmp(&b[axis]));
         [
             split(&mut rows[..middle], first, nodes),

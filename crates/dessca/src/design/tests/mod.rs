@@ -7,6 +7,10 @@ use rand::RngExt;
 use super::*;
 use crate::Dessca;
 
+mod constraints;
+mod optimized;
+mod sizes;
+
 fn cube(dims: usize) -> Space {
     Space::new((0..dims).map(|axis| Axis::new(format!("x{axis}"), 0.0, 1.0))).unwrap()
 }
@@ -407,7 +411,14 @@ fn progress_rises_to_one_and_can_cancel_every_job() {
     let (space, rows) = (cube(2), random(600, 5));
     type Callback<'a> = &'a (dyn Fn(f64) -> Result<()> + Sync);
     type Job<'a> = &'a dyn Fn(Callback<'_>) -> Result<()>;
-    let jobs: [Job<'_>; 5] = [
+    let jobs: [Job<'_>; 6] = [
+        &|progress| {
+            Sample::new(&space, 5)
+                .optimize(true)
+                .on_progress(progress)
+                .run()
+                .map(drop)
+        },
         &|progress| Sample::new(&space, 5).on_progress(progress).run().map(drop),
         &|progress| {
             Sample::new(&space, 5)
