@@ -1,5 +1,6 @@
 //! Plans experiments: [`Sample`] places points, [`Thin`] keeps the most telling rows of a table,
-//! [`Coverage`] judges a design, and [`DensityAt`] says how crowded places are.
+//! [`Coverage`] judges a design, and [`DensityAt`] says how crowded places are. [`Pick`] places
+//! points on the rows of a table. [`Round`] and [`Order`] make a design easier to run.
 //!
 //! Tables are flat slices in the user's units, one whole row after another. On a categorical axis
 //! a value is the index of its label.
@@ -20,6 +21,10 @@ mod coverage;
 mod density;
 mod lanes;
 mod optimize;
+mod order;
+mod pick;
+mod places;
+mod round;
 mod sample;
 #[cfg(test)]
 mod tests;
@@ -31,6 +36,9 @@ use dessca_core::{Axis, Result, Space};
 
 pub use coverage::{Coverage, CoverageReport, Evenness, Hole};
 pub use density::DensityAt;
+pub use order::Order;
+pub use pick::Pick;
+pub use round::Round;
 pub use sample::Sample;
 pub use thin::Thin;
 
