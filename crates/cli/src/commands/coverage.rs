@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 use dessca::design::{Coverage, CoverageReport, Evenness};
-use dessca::{Axis, Space};
+use dessca::{Axis, Request, Space};
 
 use crate::output::{inert, print, rounded, tell, with_progress};
 use crate::plot::{Layer, PlotArgs, Role};
@@ -13,8 +13,6 @@ use crate::table::{ReadArgs, Row, print_rows};
 
 /// Significant digits of a measure in the table. The JSON has them all.
 const DIGITS: usize = 3;
-/// The library's limit, known here so that a longer file need not be read to its end.
-const MAX_ROWS: usize = 1_000_000;
 
 /// Tell how evenly a file covers the space, and where its largest holes are
 #[derive(clap::Args, Debug)]
@@ -59,7 +57,7 @@ struct Json<'a> {
 impl Args {
     pub(crate) fn run(self) -> Result<()> {
         let definition = self.space.read(&self.reading)?;
-        let points = definition.points(&self.file, MAX_ROWS, &self.reading)?;
+        let points = definition.points(&self.file, Coverage::MAX_ROWS, &self.reading)?;
         let space = &points.space;
         let coverage = Coverage::new(space, &points.states)
             .seed(self.seed)
@@ -75,6 +73,7 @@ impl Args {
                 ),
             );
         }
+        report.notes.iter().for_each(|note| tell("note", note));
 
         let printed = if self.json {
             print(
@@ -96,7 +95,10 @@ impl Args {
             Layer(Role::Subject, "points", &points.states),
             Layer(Role::Hole, "largest holes", &holes),
         ];
-        self.plot.draw(space, &layers).and(printed)
+        let region = definition.region(&self.reference);
+        self.plot
+            .draw(space, &layers, region, &Request::new(0))
+            .and(printed)
     }
 }
 

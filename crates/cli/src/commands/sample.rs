@@ -3,15 +3,15 @@
 use std::path::PathBuf;
 
 use anyhow::Result;
-use dessca::design::Sample;
-use dessca::{Dessca, OptimizerConfig};
+use dessca::design::{Order, Pick, Round, Sample};
+use dessca::{Axis, Dessca, OptimizerConfig, Reference, Request, Space};
 
 use super::estimator::{EstimatorArgs, plugin};
-use crate::failure::refuse;
-use crate::output::{inert, quoted, with_progress};
+use crate::failure::{bad_input, refuse};
+use crate::output::{inert, quoted, tell, with_progress};
 use crate::plot::{Layer, PlotArgs, Role};
 use crate::space::{Points, ReferenceArgs, SpaceArgs, hold};
-use crate::table::{ReadArgs, Row, print_rows};
+use crate::table::{MAX_ROWS, ReadArgs, Row, find, print_rows};
 
 /// Plan N new points, in the order to run them
 #[derive(clap::Args, Debug)]
@@ -20,7 +20,10 @@ Examples:
   dessca sample --axis speed=0:3000 torque=-10:10 -n 40 > plan.csv
   dessca sample --axis speed=0:3000 torque=-10:10 -n 20 --visited plan.csv --plot more.png
   dessca sample --axis x=-1:1 y=-1:1 -n 100 --where \"x^2 + y^2 < 1\" --density \"exp(x)\"
-  dessca sample --axis f=1e4:1e6:log turns=1:20:step=1 core=N87,N95 -n 30 --hold core=N87")]
+  dessca sample --axis f=1e4:1e6:log turns=1:20:step=1 core=N87,N95 -n 30 --hold core=N87
+  dessca sample --axis a=0:100 b=0:100 c=0:100 --where \"a + b + c == 100\" -n 20 --digits 2
+  dessca sample --axis R=10,22,47,100:ordered volts=0:12 -n 24 --optimize --order R
+  dessca sample --from plan.csv -n 10 --order travel")]
 pub(crate) struct Args {
     /// Number of new points
     #[arg(short, value_name = "N")]
@@ -31,6 +34,22 @@ pub(crate) struct Args {
     /// Keep an axis at one value
     #[arg(long, value_name = "NAME=VALUE", num_args = 1..)]
     hold: Vec<String>,
+    /// Pick the points among the rows of this file, and print those rows whole
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["optimize", "digits", "rule", "optimizer", "EstimatorArgs"])]
+    from: Option<PathBuf>,
+    /// Move the points on to a still more even design; takes longer
+    #[arg(long)]
+    optimize: bool,
+    /// List the points along a short path (travel), or keep the axis NAME together
+    ///
+    /// The first rows alone are then no longer a good design.
+    #[arg(long, value_name = "travel|NAME")]
+    order: Option<String>,
+    /// Round to N digits of each axis's largest values; the points stay feasible and different
+    ///
+    /// With 2 digits, 0:3000 goes in hundreds and -1:1 in hundredths. A log axis keeps N significant digits.
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u8).range(1..=15))]
+    digits: Option<u8>,
     /// The same seed gives the same points
     #[arg(long, value_name = "S", default_value_t = 0)]
     seed: u64,
@@ -60,50 +79,151 @@ enum Rule {
     Paper,
 }
 
+/// What new points have to fit, however they are chosen.
+struct Task<'a> {
+    space: &'a Space,
+    reference: Reference,
+    visited: Vec<f64>,
+    held: Request<'static>,
+}
+
+/// The order that `--order` asks for.
+#[derive(Clone, Copy)]
+enum Listing<'a> {
+    Travel,
+    By(&'a Axis),
+}
+
 impl Args {
     pub(crate) fn run(self) -> Result<()> {
         let definition = self.space.read(&self.reading)?;
-        let space = definition.space()?;
+        let read = |path| definition.points(path, MAX_ROWS, &self.reading);
+        let pool = self.from.as_deref().map(read).transpose()?;
+        let space = match &pool {
+            Some(pool) => pool.space.clone(),
+            None => definition.space()?,
+        };
+        let listing = self.listing(&space)?;
+        let task = Task {
+            space: &space,
+            reference: definition.reference(&self.reference),
+            held: self.held(&space)?,
+            visited: self.visited(&space)?,
+        };
+
+        let (points, printed);
+        if let Some(pool) = &pool {
+            let picks = self.pick(&task, pool)?;
+            points = pool.states_at(&picks);
+            let order = task.order(&points, listing)?;
+            let picks: Vec<_> = order.into_iter().map(|index| picks[index]).collect();
+            printed = pool.table.print(&pool.header(), &picks);
+        } else {
+            points = self.sample(&task)?;
+            let axes = space.axes();
+            let row = |index: usize| {
+                let mut row = Row::default();
+                row.push_state(axes, &points[index * axes.len()..]);
+                row
+            };
+            let rows: Vec<_> = task.order(&points, listing)?.into_iter().map(row).collect();
+            let header: Vec<_> = axes.iter().map(|axis| inert(axis.name())).collect();
+            printed = print_rows(&header, &rows);
+        }
+        let layers = [
+            Layer(
+                Role::Pool,
+                "in the file",
+                pool.as_ref().map_or(&[], |pool| &pool.states),
+            ),
+            Layer(Role::Earlier, "visited", &task.visited),
+            Layer(Role::Subject, "new", &points),
+        ];
+        let region = definition.region(&self.reference);
+        self.plot
+            .draw(&space, &layers, region, &task.held)
+            .and(printed)
+    }
+
+    fn visited(&self, space: &Space) -> Result<Vec<f64>> {
         let mut visited = Vec::new();
         for path in &self.visited {
-            let states = Points::of(&space, path, &self.reading)?.states;
+            let states = Points::of(space, path, &self.reading)?.states;
+            // A long log is not copied.
             if visited.is_empty() {
                 visited = states;
             } else {
                 visited.extend(states);
             }
         }
-        let mut sample = Sample::new(&space, self.n)
-            .seed(self.seed)
-            .reference(definition.reference(&self.reference))
-            .visited(&visited);
-        let mut held = Vec::new();
+        Ok(visited)
+    }
+
+    fn held(&self, space: &Space) -> Result<Request<'static>> {
+        let mut held = Request::new(0);
         for text in &self.hold {
-            let (name, value) = hold(text, &space)?;
-            if held.contains(&name) {
+            let (name, value) = hold(text, space)?;
+            if held.held().iter().any(|(other, _)| other == name) {
                 refuse!("the axis {} is held twice", quoted(name));
             }
-            held.push(name);
-            sample = sample.hold(name, value);
+            held = held.hold(name, value);
         }
+        Ok(held)
+    }
+
+    /// As in an expression, backquotes make a name: `travel` is an axis of that name.
+    fn listing<'a>(&self, space: &'a Space) -> Result<Option<Listing<'a>>> {
+        let Some(text) = &self.order else {
+            return Ok(None);
+        };
+        let names: Vec<_> = space.axes().iter().map(Axis::name).collect();
+        let axis = find(text.trim_matches('`'), &names, "axis");
+        if text == "travel" {
+            if axis.is_ok() {
+                tell(
+                    "note",
+                    "--order travel is a short path; for the axis, give --order '`travel`'",
+                );
+            }
+            return Ok(Some(Listing::Travel));
+        }
+        let axis = axis.map_err(|why| bad_input!("--order takes travel or an axis: {why}"))?;
+        Ok(Some(Listing::By(&space.axes()[axis])))
+    }
+
+    fn sample(&self, task: &Task<'_>) -> Result<Vec<f64>> {
+        let mut sample = Sample::new(task.space, self.n)
+            .seed(self.seed)
+            .reference(task.reference.clone())
+            .visited(&task.visited)
+            .optimize(self.optimize);
+        sample = task.holding(sample, Sample::hold);
         if let Some(rule) = self.paper_rule()? {
             sample = sample.rule(rule);
         }
-        let points = with_progress("sampling", |progress| sample.on_progress(progress).run())?;
-
-        let axes = space.axes();
-        let row = |state: &[f64]| {
-            let mut row = Row::default();
-            row.push_state(axes, state);
-            row
+        let (points, warnings) = with_progress("sampling", |progress| {
+            let sample = sample.on_progress(progress);
+            let points = sample.run()?;
+            let warnings = sample.warnings(&points)?;
+            Ok((points, warnings))
+        })?;
+        warnings.iter().for_each(|warning| tell("warning", warning));
+        let Some(digits) = self.digits else {
+            return Ok(points);
         };
-        let header: Vec<_> = axes.iter().map(|axis| inert(axis.name())).collect();
-        let printed = print_rows(&header, &Vec::from_iter(points.chunks(axes.len()).map(row)));
-        let layers = [
-            Layer(Role::Earlier, "visited", &visited),
-            Layer(Role::Subject, "new", &points),
-        ];
-        self.plot.draw(&space, &layers).and(printed)
+        let round = Round::new(task.space, &points, digits.into())
+            .reference(task.reference.clone())
+            .visited(&task.visited);
+        Ok(task.holding(round, Round::hold).run()?)
+    }
+
+    fn pick(&self, task: &Task<'_>, pool: &Points) -> Result<Vec<usize>> {
+        let pick = Pick::new(task.space, &pool.states, self.n)
+            .seed(self.seed)
+            .reference(task.reference.clone())
+            .visited(&task.visited);
+        let pick = task.holding(pick, Pick::hold);
+        with_progress("picking", |progress| pick.on_progress(progress).run())
     }
 
     fn paper_rule(&self) -> Result<Option<Dessca>> {
@@ -127,5 +247,28 @@ impl Args {
                 ))
             }
         }
+    }
+}
+
+impl Task<'_> {
+    /// `job`, told of each held axis through its method `hold`.
+    fn holding<Job>(&self, job: Job, hold: fn(Job, String, f64) -> Job) -> Job {
+        let held = self.held.held().iter();
+        held.fold(job, |job, (name, value)| hold(job, name.clone(), *value))
+    }
+
+    /// The indices of `points` in the order to print them.
+    fn order(&self, points: &[f64], listing: Option<Listing<'_>>) -> Result<Vec<usize>> {
+        let mut order = Order::new(self.space, points).after(&self.visited);
+        match listing {
+            None => return Ok((0..points.len() / self.space.dims()).collect()),
+            Some(Listing::Travel) => {}
+            Some(Listing::By(axis)) => order = order.by(axis.name()),
+        }
+        tell(
+            "note",
+            "in this order a prefix is no longer a good design, so run all the points",
+        );
+        with_progress("ordering", |progress| order.on_progress(progress).run())
     }
 }

@@ -3,9 +3,10 @@
 use std::path::PathBuf;
 
 use anyhow::Result;
+use dessca::Request;
 use dessca::design::Thin;
 
-use crate::output::with_progress;
+use crate::output::{tell, with_progress};
 use crate::plot::{Layer, PlotArgs, Role};
 use crate::space::SpaceArgs;
 use crate::table::{MAX_ROWS, ReadArgs};
@@ -22,6 +23,9 @@ pub(crate) struct Args {
     /// Number of rows to keep
     #[arg(short, value_name = "N")]
     n: usize,
+    /// Much quicker on a long file; keeps other rows, which stand for it a little less well
+    #[arg(long)]
+    fast: bool,
     /// The same seed gives the same rows
     #[arg(long, value_name = "S", default_value_t = 0)]
     seed: u64,
@@ -39,7 +43,15 @@ impl Args {
             .space
             .read(&self.reading)?
             .points(&self.file, MAX_ROWS, &self.reading)?;
-        let thin = Thin::new(&points.space, &points.states, self.n).seed(self.seed);
+        let thin = Thin::new(&points.space, &points.states, self.n)
+            .seed(self.seed)
+            .fast(self.fast);
+        if thin.is_long() {
+            tell(
+                "note",
+                "this takes a while; --fast is much quicker, and keeps other rows",
+            );
+        }
         let kept = with_progress("thinning", |progress| thin.on_progress(progress).run())?;
 
         let printed = points.table.print(&points.header(), &kept);
@@ -48,6 +60,8 @@ impl Args {
             Layer(Role::Pool, "in the file", &points.states),
             Layer(Role::Subject, "kept", &states),
         ];
-        self.plot.draw(&points.space, &layers).and(printed)
+        self.plot
+            .draw(&points.space, &layers, None, &Request::new(0))
+            .and(printed)
     }
 }

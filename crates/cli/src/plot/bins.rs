@@ -1,6 +1,6 @@
 //! Counts of points along one axis and over a pair.
 
-use dessca::Axis;
+use dessca::{Axis, Shape};
 
 /// Where `value` is drawn along the axis, from 0 to 1. A value outside goes on the edge.
 pub(super) fn place(axis: &Axis, value: f64) -> f64 {
@@ -39,7 +39,7 @@ impl<'a> Bins<'a> {
 
     /// A weighted mean of `value` around the part `centre`, so the edges do not sag.
     fn smoothed(&self, centre: usize, width: f64, value: impl Fn(usize) -> f64) -> f64 {
-        if self.axis.labels().is_some() {
+        if self.axis.shape() == Shape::Choice {
             return value(centre);
         }
         let (mut sum, mut total) = (0.0, 0.0);

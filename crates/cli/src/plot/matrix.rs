@@ -7,6 +7,7 @@ use plotters::prelude::*;
 use plotters::style::text_anchor::{HPos, Pos, VPos};
 
 use super::bins::{Bins, heat, place};
+use super::boundary::Boundary;
 use super::ticks::ticks;
 use super::{Layer, Role};
 use crate::output::{number, rounded, shortened};
@@ -17,6 +18,8 @@ const TOP: i32 = 52;
 const RIGHT: i32 = 110;
 const BOTTOM: i32 = 62;
 const GAP: i32 = 18;
+/// The radius of a hole's ring.
+const RING: i32 = 8;
 /// The side of the whole matrix, unless that makes a panel smaller than `LEAST_SIDE`.
 const MATRIX_SIDE: i32 = 720;
 const LEAST_SIDE: i32 = 168;
@@ -51,7 +54,7 @@ impl Series<'_> {
 
     fn dot(&self, centre: (i32, i32), radius: i32) -> Circle<(i32, i32), i32> {
         match self.role {
-            Role::Hole => Circle::new(centre, 7, self.colour().stroke_width(2)),
+            Role::Hole => Circle::new(centre, RING, self.colour().stroke_width(2)),
             _ => Circle::new(centre, radius, self.colour().mix(0.8).filled()),
         }
     }
@@ -66,7 +69,12 @@ struct Figure<'a> {
 }
 
 /// The SVG of the first `shown` axes.
-pub(super) fn draw(space: &Space, shown: usize, layers: &[Layer]) -> Result<String> {
+pub(super) fn draw(
+    space: &Space,
+    shown: usize,
+    layers: &[Layer],
+    boundary: Option<&Boundary>,
+) -> Result<String> {
     let axes = &space.axes()[..shown];
     let series = layers
         .iter()
@@ -92,21 +100,31 @@ pub(super) fn draw(space: &Space, shown: usize, layers: &[Layer]) -> Result<Stri
         (TOP + extent + BOTTOM) as u32,
     );
     let canvas = SVGBackend::with_string(&mut svg, size).into_drawing_area();
-    Figure {
+    let figure = Figure {
         canvas,
         axes,
         series: series.collect(),
         side,
+    };
+    let edge = boundary.map_or(Ok(String::new()), |boundary| figure.edge(boundary))?;
+    figure.draw(!edge.is_empty())?;
+    // Plotters draws only at whole pixels, which would make a curve ragged. It goes under the dots.
+    if !edge.is_empty() {
+        let RGBColor(red, green, blue) = INK;
+        let style = format!(
+            "stroke=\"rgb({red},{green},{blue})\" stroke-width=\"1.5\" stroke-linecap=\"round\""
+        );
+        let path = format!("<path d=\"{edge}\" fill=\"none\" {style}/>\n<circle");
+        svg = svg.replacen("<circle", &path, 1);
     }
-    .draw()?;
     // Smoothed edges would show as a grid between the cells of a heat map.
     Ok(svg.replacen('>', "><style>rect{shape-rendering:crispEdges}</style>", 1))
 }
 
 impl Figure<'_> {
-    fn draw(self) -> Result<()> {
+    fn draw(self, has_edge: bool) -> Result<()> {
         self.canvas.fill(&WHITE)?;
-        self.legend()?;
+        self.legend(has_edge)?;
         self.heat_maps()?;
         for row in 0..self.axes.len() {
             self.marginal(row)?;
@@ -121,8 +139,29 @@ impl Figure<'_> {
                 self.canvas.draw(&Rectangle::new(corners, FRAME))?;
             }
             self.labels(row)?;
+            (0..row).try_for_each(|column| self.holes(row, column))?;
         }
         Ok(self.canvas.present()?)
+    }
+
+    /// The region's edge in every scatter panel that shows it, as the data of an SVG path.
+    fn edge(&self, boundary: &Boundary) -> Result<String> {
+        let mut path = String::new();
+        for row in 0..self.axes.len() {
+            for column in 0..row {
+                let ((left, bottom), side) = (self.at(row, column, 0.0, 0.0), f64::from(self.side));
+                for line in boundary.trace([column, row])? {
+                    for (command, [across, up]) in ['M', 'L'].into_iter().zip(line) {
+                        let (x, y) = (
+                            f64::from(left) + across * side,
+                            f64::from(bottom) - up * side,
+                        );
+                        path += &format!("{command}{x:.1} {y:.1}");
+                    }
+                }
+            }
+        }
+        Ok(path)
     }
 
     /// The pixel of a place in a panel.
@@ -157,7 +196,7 @@ impl Figure<'_> {
         (series.len() * panels).div_ceil(MOST_DOTS).max(1)
     }
 
-    fn legend(&self) -> Result<()> {
+    fn legend(&self, has_edge: bool) -> Result<()> {
         let mut x = LEFT + 6;
         // One axis has no scatter panel to show holes in.
         for series in self
@@ -180,11 +219,27 @@ impl Figure<'_> {
             )?;
             x += 44 + 9 * text.len() as i32;
         }
+        if has_edge {
+            let line = [(x - 8, TOP / 2), (x + 8, TOP / 2)];
+            self.canvas
+                .draw(&PathElement::new(line, INK.stroke_width(2)))?;
+            self.text(
+                "region",
+                (x + 14, TOP / 2),
+                18,
+                HPos::Left,
+                FontTransform::None,
+            )?;
+        }
         Ok(())
     }
 
     fn scatter(&self, row: usize, column: usize) -> Result<()> {
-        for series in &self.series {
+        for series in self
+            .series
+            .iter()
+            .filter(|series| series.role != Role::Hole)
+        {
             let drawn = series.len() / self.stride(series);
             let radius = (f64::from(self.side) / (drawn as f64).sqrt() / 4.5)
                 .clamp(1.0, 4.0)
@@ -202,6 +257,35 @@ impl Figure<'_> {
                 );
                 self.canvas.draw(&series.dot(centre, radius))?;
             }
+        }
+        Ok(())
+    }
+
+    /// Rings with the holes' ranks. One that would hide another stands beside it, further inward.
+    fn holes(&self, row: usize, column: usize) -> Result<()> {
+        let Some(holes) = self.series.iter().find(|series| series.role == Role::Hole) else {
+            return Ok(());
+        };
+        let mut rings: Vec<(i32, i32)> = Vec::new();
+        for (&across, &up) in holes.places[column].iter().zip(&holes.places[row]) {
+            let (mut x, y) = self.at(row, column, across, up);
+            while rings
+                .iter()
+                .any(|ring| (ring.0 - x).pow(2) + (ring.1 - y).pow(2) < 3 * RING * RING)
+            {
+                x += if across < 0.5 { 1 } else { -1 };
+            }
+            rings.push((x, y));
+            self.canvas
+                .draw(&Circle::new((x, y), RING, WHITE.filled()))?;
+            self.canvas.draw(&holes.dot((x, y), RING))?;
+            self.text(
+                &rings.len().to_string(),
+                (x, y + 1),
+                16,
+                HPos::Center,
+                FontTransform::None,
+            )?;
         }
         Ok(())
     }

@@ -1,6 +1,7 @@
 //! `--plot`: a scatter matrix with marginals and density heat maps, as SVG or PNG.
 
 mod bins;
+mod boundary;
 mod matrix;
 mod png;
 mod ticks;
@@ -8,9 +9,10 @@ mod ticks;
 use std::path::PathBuf;
 
 use anyhow::{Context, Result};
-use dessca::Space;
+use dessca::{Region, Request, Space};
 
 use crate::output::tell;
+use boundary::Boundary;
 
 /// Beyond this many axes the panels are too small to read.
 const MOST_AXES: usize = 10;
@@ -56,7 +58,7 @@ pub(crate) enum Role {
     Pool,
     /// Blue: the result.
     Subject,
-    /// Red rings: places where there is no point.
+    /// Numbered red rings: places where there is no point.
     Hole,
 }
 
@@ -64,8 +66,15 @@ pub(crate) enum Role {
 pub(crate) struct Layer<'a>(pub(crate) Role, pub(crate) &'a str, pub(crate) &'a [f64]);
 
 impl PlotArgs {
-    /// Draws the layers, the first at the back, if a plot was asked for.
-    pub(crate) fn draw(&self, space: &Space, layers: &[Layer]) -> Result<()> {
+    /// Draws the layers, the first at the back, if a plot was asked for. The edge of the `region`
+    /// is drawn where the axes of `held` have their values.
+    pub(crate) fn draw(
+        &self,
+        space: &Space,
+        layers: &[Layer],
+        region: Option<Region>,
+        held: &Request<'_>,
+    ) -> Result<()> {
         let Some(Target { path, png }) = &self.plot else {
             return Ok(());
         };
@@ -78,7 +87,15 @@ impl PlotArgs {
                 ),
             );
         }
-        let svg = matrix::draw(space, space.dims().min(MOST_AXES), layers)?;
+        let boundary = region
+            .map(|region| Boundary::new(space, region, held))
+            .transpose()?;
+        let svg = matrix::draw(
+            space,
+            space.dims().min(MOST_AXES),
+            layers,
+            boundary.as_ref(),
+        )?;
         let bytes = if *png {
             png::render(&svg)?
         } else {

@@ -13,9 +13,9 @@ const LABEL_LENGTH: usize = 9;
 /// At most `most` ticks: each a place from 0 to 1, and its text.
 pub(super) fn ticks(axis: &Axis, most: usize) -> Vec<(f64, String)> {
     let (low, high) = (axis.low(), axis.high());
-    let levels = axis
-        .levels()
-        .filter(|&levels| axis.labels().is_some() || levels <= most as u64);
+    let levels = axis.levels().filter(|&levels| {
+        axis.step_size().is_none() || axis.labels().is_some() || levels <= most as u64
+    });
     let mut values: Vec<f64> = match levels {
         Some(levels) => (0..levels).map(|index| axis.level(index)).collect(),
         None if axis.is_log() && high / low >= 100.0 => (low.log10().ceil() as i32

@@ -9,8 +9,7 @@ use crate::failure::bad_input;
 use crate::output::quoted;
 use crate::table::find;
 
-const FORMS: &str =
-    "write NAME=LOW:HIGH, with :log, :periodic or :step=S if needed, or NAME=LABEL,LABEL";
+const FORMS: &str = "write NAME=LOW:HIGH, with :log, :periodic or :step=S if needed, or NAME=LABEL,LABEL, with :ordered if neighbours are near each other";
 
 /// One `--axis`.
 #[derive(Clone, Debug, PartialEq)]
@@ -49,12 +48,28 @@ impl FromStr for AxisFlag {
                 log: rest.is_some(),
             });
         };
+        if let Some((list, "ordered")) = rest
+            .rsplit_once(':')
+            .map(|(list, last)| (list, last.trim()))
+        {
+            return ordered(name, list).map(Self::Whole);
+        }
         let parts: Vec<_> = rest.split(':').map(str::trim).collect();
         // Labels may hold colons, as in 1:2,1:4, but 0,5:1,5 is a range with the wrong marks.
         let labels: Vec<_> = rest.split(',').map(str::trim).collect();
         let ratios = labels.iter().all(|label| label.matches(':').count() == 1);
         let is_range = parts.len() > 1 && !ratios && number(&parts[0].replace(',', ".")).is_ok();
         if labels.len() > 1 && !is_range {
+            // `10,22:log` is a slip, and not a label called `22:log`.
+            if let [list, option] = parts[..]
+                && list.split(',').all(|item| number(item).is_ok())
+                && option.starts_with(char::is_alphabetic)
+            {
+                return Err(format!(
+                    "a list takes only :ordered, not {}",
+                    quoted(option)
+                ));
+            }
             return Ok(Self::Whole(Axis::categorical(name, labels)));
         }
         let [low, high, options @ ..] = parts.as_slice() else {
@@ -71,6 +86,19 @@ impl FromStr for AxisFlag {
         }
         Ok(Self::Whole(axis))
     }
+}
+
+/// The axis of `NAME=list:ordered`.
+fn ordered(name: String, list: &str) -> Result<Axis, String> {
+    let items: Vec<_> = list.split(',').map(str::trim).collect();
+    if items.len() < 2 {
+        return Err(":ordered follows a list, as in R=10,22,47:ordered".to_owned());
+    }
+    let numbers: Result<Vec<_>, _> = items.iter().copied().map(number).collect();
+    Ok(match numbers {
+        Ok(values) => Axis::ordered(name, values),
+        Err(_) => Axis::ordered_labels(name, items),
+    })
 }
 
 fn number(text: &str) -> Result<f64, String> {
@@ -115,6 +143,11 @@ mod tests {
                 Axis::new("i_d*", -180.0, 180.0).periodic(),
             ),
             ("core=N87, N95", Axis::categorical("core", ["N87", "N95"])),
+            ("R=10, 22 :ordered", Axis::ordered("R", [10.0, 22.0])),
+            (
+                "gear=1:2,1:4:ordered",
+                Axis::ordered_labels("gear", ["1:2", "1:4"]),
+            ),
             ("poles=2,4", Axis::categorical("poles", ["2", "4"])),
             ("gear=1:2,1:4", Axis::categorical("gear", ["1:2", "1:4"])),
         ] {
@@ -136,6 +169,8 @@ mod tests {
             "x=0:1,5",
             "x=0:1:step=0,1",
             "x=0-1",
+            "x=0:1:ordered",
+            "x=10,22:orderd",
             "x=",
             "=0:1",
             "x=0:1:lg",

@@ -21,6 +21,7 @@ pub(crate) use points::Points;
 #[command(next_help_heading = "Space")]
 pub(crate) struct SpaceArgs {
     /// Axes: speed=0:3000 Rs=0.001:100:log angle=-180:180:periodic turns=1:20:step=1 core=N87,N95
+    /// R=10,22,47:ordered
     ///
     /// Where a command works on a FILE, NAME or NAME=log takes the range from that column, and
     /// with no axes every column of numbers is one.
@@ -34,7 +35,7 @@ pub(crate) struct SpaceArgs {
 #[derive(clap::Args, Debug)]
 #[command(next_help_heading = "Space")]
 pub(crate) struct ReferenceArgs {
-    /// Feasible region, such as "x^2 + y^2 < 1"; put an odd name in backquotes: `i_d*`
+    /// Feasible region, such as "x^2 + y^2 < 1" or "a + b + c == 100"; put an odd name in backquotes: `i_d*`
     #[arg(
         long = "where",
         visible_alias = "region",
@@ -110,11 +111,19 @@ impl Definition {
         Points::spanning(&self.axes, path, max_rows, reading)
     }
 
+    pub(crate) fn region(&self, flags: &ReferenceArgs) -> Option<Region> {
+        flags
+            .region
+            .as_ref()
+            .or(self.region.as_ref())
+            .map(Region::expression)
+    }
+
     /// The wanted coverage. A flag replaces the file's key.
     pub(crate) fn reference(&self, flags: &ReferenceArgs) -> Reference {
         let mut reference = Reference::default();
-        if let Some(text) = flags.region.as_ref().or(self.region.as_ref()) {
-            reference = reference.region(Region::expression(text));
+        if let Some(region) = self.region(flags) {
+            reference = reference.region(region);
         }
         if let Some(text) = flags.density.as_ref().or(self.density.as_ref()) {
             reference = reference.density(Density::expression(text));

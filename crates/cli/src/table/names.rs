@@ -1,6 +1,6 @@
 //! Matches the names that a user gives to those in a file.
 
-use super::number::{self, Reading};
+use super::number::{self, Decimal, Reading};
 use crate::output::{self, inert, listed, quoted};
 
 /// How alike (Jaro-Winkler) two names must be for one to be offered in place of the other.
@@ -56,11 +56,22 @@ pub(super) fn find_column(name: &str, titles: &[String]) -> Result<(usize, bool)
 /// The position of the label that `text` names, or whose number it is: pandas writes 2 as 2.0.
 pub(super) fn find_label(text: &str, labels: &[String]) -> Result<usize, String> {
     find(text, labels, "label").or_else(|why| {
-        let Some(value) = amount(text) else {
+        let Some(value) = number::read(text).map(|reading| reading.under(Decimal::Point)) else {
             return Err(why);
         };
-        let amounts: Vec<_> = labels.iter().map(|label| amount(label)).collect();
-        amounts.iter().position(|&a| a == Some(value)).ok_or(why)
+        let apart = |label: &String| Some((amount(label)? - value).abs());
+        let apart: Vec<_> = labels.iter().map(apart).collect();
+        let numbers = (0..labels.len()).filter_map(|index| Some((index, apart[index]?)));
+        match numbers.min_by(|a, b| a.1.total_cmp(&b.1)) {
+            Some((index, 0.0)) if amount(text).is_some() => Ok(index),
+            Some((index, _)) if apart.iter().all(Option::is_some) => Err(format!(
+                "no label is called {}; did you mean {}? With :ordered after the list, a measured \
+                 value counts as the nearest in it",
+                quoted(text),
+                quoted(&labels[index])
+            )),
+            _ => Err(why),
+        }
     })
 }
 

@@ -80,3 +80,17 @@ fn density_is_the_normal_curve_in_the_users_units() {
             .starts_with("x,density,density_new\n")
     );
 }
+
+#[test]
+fn a_log_axis_is_advised_only_for_values_spread_over_decades() {
+    let folder = Folder::new().with(
+        "file",
+        "even,wide\n0.0004,0.0004\n0.25,0.003\n0.5,0.02\n0.75,0.2\n1,1\n",
+    );
+    assert!(
+        folder
+            .run("thin file -n 1")
+            .err
+            .contains("decades lie in \"wide\";")
+    );
+}

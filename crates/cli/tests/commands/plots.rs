@@ -56,3 +56,23 @@ fn a_plot_that_fails_loses_no_points() {
         2
     );
 }
+
+#[test]
+fn holes_are_numbered_and_the_edge_of_the_region_is_drawn() {
+    let folder = Folder::new().with("file", "x,y\n10,10\n60,20\n20,60\n");
+    let drawn = |flags: &str| {
+        let printed = folder.run(&format!(
+            "coverage file --axis x=0:100 y=0:100 --plot p.svg{flags}"
+        ));
+        let svg = String::from_utf8(folder.read("p.svg")).unwrap();
+        let document = Document::parse(&svg).unwrap();
+        let texts = document
+            .descendants()
+            .filter(|node| node.has_tag_name("text"));
+        let texts: Vec<_> = texts.map(|node| node.text().unwrap().trim()).collect();
+        assert!(printed.out.contains("hole 3") && texts.contains(&"3"));
+        (texts.contains(&"region"), svg.contains("<path d="))
+    };
+    assert_eq!(drawn(""), (false, false));
+    assert_eq!(drawn(" --where x+y<100"), (true, true));
+}

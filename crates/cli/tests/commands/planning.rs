@@ -1,0 +1,150 @@
+//! `dessca sample` under the constraints of a real experiment.
+
+use std::collections::HashSet;
+
+use crate::{Folder, Printed};
+
+fn sorted_lines(printed: &Printed) -> Vec<&str> {
+    let mut lines: Vec<_> = printed.out.lines().collect();
+    lines.sort_unstable();
+    lines
+}
+
+/// A figure of `coverage` for a table.
+fn figure(table: &str, flags: &str, name: &str) -> f64 {
+    let folder = Folder::new().with("file", table);
+    let json = folder.run(&format!("coverage file {flags} --json")).out;
+    let json: serde_json::Value = serde_json::from_str(&json).unwrap();
+    json["design"][name].as_f64().unwrap()
+}
+
+#[test]
+fn rows_are_picked_apart_and_printed_whole() {
+    let moving: String = (1..=30)
+        .map(|n| format!("r{n},{},{}\n", 100 * n, n * 7 % 11))
+        .collect();
+    let log = format!("id,speed,torque\n{}{moving}", "idle,0,0\n".repeat(300));
+    let folder = Folder::new().with("log", &log);
+    let first = folder.run("sample --from log -n 10");
+    assert!(
+        first
+            .out
+            .lines()
+            .all(|line| log.lines().any(|row| row == line))
+    );
+    assert!(
+        figure(
+            &first.out,
+            "--axis speed=0:3000 torque=0:10",
+            "closest_pair"
+        ) > 0.15
+    );
+
+    let folder = folder.with("done", &first.out);
+    let rest = folder.run("sample --from log -n 21 --visited done --order speed");
+    assert!(rest.numbers("speed").is_sorted());
+    let ids: HashSet<_> = first
+        .column("id")
+        .into_iter()
+        .chain(rest.column("id"))
+        .collect();
+    assert_eq!(ids.len(), 31);
+    folder.refuses("sample --from log -n 22 --visited done", "21 of those");
+    let held = folder.run("sample --from log -n 2 --hold torque=7 --where speed>100");
+    assert_eq!(sorted_lines(&held)[1..], ["r12,1200,7", "r23,2300,7"]);
+    for flag in [
+        "--optimize",
+        "--digits 2",
+        "--rule paper",
+        "--bandwidth 0.2",
+    ] {
+        folder.refuses(
+            &format!("sample --from log -n 1 {flag}"),
+            "cannot be used with",
+        );
+    }
+}
+
+#[test]
+fn an_order_lists_the_same_points_and_says_what_it_costs() {
+    let run = |flags: &str| {
+        Folder::new().run(&format!(
+            "sample --axis x=0:1 oven=20,50,80 y=0:1 -n 30{flags}"
+        ))
+    };
+    let length = |printed: &Printed| -> f64 {
+        let (x, y) = (printed.numbers("x"), printed.numbers("y"));
+        (1..30)
+            .map(|n| (x[n] - x[n - 1]).hypot(y[n] - y[n - 1]))
+            .sum()
+    };
+    let (plain, travel, by_oven) = (run(""), run(" --order travel"), run(" --order Oven"));
+    for ordered in [&travel, &by_oven] {
+        assert_eq!(sorted_lines(ordered), sorted_lines(&plain));
+        assert!(ordered.err.contains("prefix is no longer a good design"));
+        assert!(length(ordered) < 0.6 * length(&plain));
+    }
+    assert!(by_oven.numbers("oven").is_sorted());
+    Folder::new().refuses(
+        "sample --axis oven=0:1 -n 2 --order ovens",
+        "did you mean \"oven\"",
+    );
+    let named = Folder::new().run("sample --axis x=0:1 travel=0:1 -n 9 --order `travel`");
+    assert!(named.numbers("travel").is_sorted());
+}
+
+#[test]
+fn a_rounded_mixture_adds_up_and_is_judged_within_its_plane() {
+    let space = "--axis a=0:100 b=0:100 c=0:100 T=20:80 --where a+b+c==100&&a<60";
+    let printed = Folder::new().run(&format!("sample {space} -n 20 --digits 2"));
+    assert!(!printed.out.contains('.'));
+    let [a, b, c] = ["a", "b", "c"].map(|name| printed.numbers(name));
+    assert!((0..20).all(|n| a[n] + b[n] + c[n] == 100.0 && a[n] < 60.0));
+    let report = Folder::new()
+        .with("plan", printed.out)
+        .run(&format!("coverage plan {space}"));
+    assert_eq!(report.err, "");
+    Folder::new().refuses("sample --axis x=0:1 -n 12 --digits 1", "more digits");
+    Folder::new().refuses("sample --axis a=0:1 b=0:1 --where a*b==0.2 -n 3", "linear");
+}
+
+#[test]
+fn a_measured_value_counts_as_its_nearest_level() {
+    let folder = Folder::new().with("done", "R\n9.98\n21.9\n100.4\n").with(
+        "space.toml",
+        "[[axis]]\nname = \"R\"\nvalues = [10, 22, 47, 100]\n",
+    );
+    for space in ["--axis R=10,22,47,100:ordered", "--space space.toml"] {
+        let printed = folder.run(&format!("sample {space} --visited done -n 1"));
+        assert_eq!((&*printed.out, &*printed.err), ("R\n47\n", ""));
+    }
+    assert_eq!(
+        folder
+            .run("sample --axis R=10:100:step=1 --visited done -n 1")
+            .err,
+        ""
+    );
+    let line = "sample --axis R=10,22,47,100 --visited done -n 1";
+    folder.refuses(line, "did you mean \"10\"? With :ordered");
+}
+
+#[test]
+fn optimizing_lowers_the_discrepancy() {
+    let axes = "--axis x=0:1 y=0:1";
+    let [plain, optimized] = ["", " --optimize"].map(|flag| {
+        let plan = Folder::new().run(&format!("sample {axes} -n 20{flag}")).out;
+        figure(&plan, axes, "discrepancy")
+    });
+    assert!(optimized < 0.95 * plain, "{optimized} {plain}");
+}
+
+#[test]
+fn a_label_gets_points_or_a_warning() {
+    let line = "sample --axis cool=air,water flow=0:10 --where cool==water||flow==0 -n 10";
+    let printed = Folder::new().run(line);
+    assert!(
+        printed.out.contains("air,0\n") != printed.err.contains("air"),
+        "{}",
+        printed.err
+    );
+}
