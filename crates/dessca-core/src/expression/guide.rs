@@ -4,6 +4,8 @@ use super::node::{Comparison, Node, Operator};
 
 /// The violation of a comparison with NaN. Sums of it stay finite.
 const UNDEFINED: f64 = 1e300;
+/// A longer sum, or a longer run of `||`, is not taken apart: that costs the square of its length.
+const MAX_PARTS: usize = 64;
 
 impl Node {
     /// How far this condition is from coming out as `truth` at `state`; zero if it does.
@@ -39,9 +41,13 @@ impl Node {
     /// each term. Anything else has none.
     pub(super) fn parts(&self) -> Vec<Node> {
         match self {
-            Self::Any(branches) => branches.clone(),
-            Self::All(conditions) => conditions.iter().flat_map(Self::parts).collect(),
-            Self::Fold(first, rest) => {
+            Self::Any(branches) if branches.len() <= MAX_PARTS => branches.clone(),
+            Self::All(conditions) => conditions
+                .iter()
+                .flat_map(Self::parts)
+                .take(MAX_PARTS)
+                .collect(),
+            Self::Fold(first, rest) if rest.len() < MAX_PARTS => {
                 let added = rest
                     .iter()
                     .filter(|(operator, _)| matches!(operator, Operator::Add));

@@ -118,15 +118,18 @@ impl Node {
                 }
                 left
             }
-            Self::Compare(..) => {
-                let values = |(left, comparison, right): (&Node, Comparison, &Node)| {
-                    let values = (left.value_given(known)?, right.value_given(known)?);
+            Self::Compare(first, rest) => {
+                let mut last = first.value_given(known);
+                let truth = |(comparison, right): &(Comparison, Node)| {
+                    let (left, right) = (
+                        std::mem::replace(&mut last, right.value_given(known))?,
+                        last?,
+                    );
                     // Rounding is left for the evaluation of a whole state to judge.
-                    let close = values.0 != values.1
-                        && (values.0 - values.1).abs() < 1e-9 * (1.0 + values.0.abs());
-                    (!close).then(|| comparison.holds(values.0, values.1, || 0.0))
+                    let close = left != right && (left - right).abs() < 1e-9 * (1.0 + left.abs());
+                    (!close).then(|| comparison.holds(left, right, || 0.0))
                 };
-                let truths: Vec<_> = self.links().map(values).collect();
+                let truths: Vec<_> = rest.iter().map(truth).collect();
                 if truths.contains(&Some(false)) {
                     Some(constant(0.0))
                 } else {

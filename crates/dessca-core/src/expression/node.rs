@@ -139,7 +139,13 @@ impl Node {
     }
 
     pub(super) fn evaluate(&self, state: &[f64]) -> f64 {
-        let holds = |node: &Node| node.evaluate(state) > 0.0;
+        self.value::<true>(state)
+    }
+
+    /// Without `CANCEL`, equalities do not work out the [sizes](Self::size) of their terms. Sizes
+    /// use that, or nested equalities would take exponential time.
+    fn value<const CANCEL: bool>(&self, state: &[f64]) -> f64 {
+        let holds = |node: &Node| node.value::<CANCEL>(state) > 0.0;
         match self {
             Self::Constant(value) => *value,
             Self::Axis(axis) => state.get(*axis).copied().unwrap_or(f64::NAN),
@@ -150,21 +156,27 @@ impl Node {
                     .copied()
                     .unwrap_or(f64::NAN)
             }
-            Self::Negate(argument) => -argument.evaluate(state),
-            Self::Exp(argument) => argument.evaluate(state).exp(),
-            Self::Apply(function, argument) => function(argument.evaluate(state)),
+            Self::Negate(argument) => -argument.value::<CANCEL>(state),
+            Self::Exp(argument) => argument.value::<CANCEL>(state).exp(),
+            Self::Apply(function, argument) => function(argument.value::<CANCEL>(state)),
             Self::Fold(first, rest) => rest
                 .iter()
-                .fold(first.operand(state), |left, (operator, right)| {
-                    operator.apply(left, right.operand(state))
+                .fold(first.operand::<CANCEL>(state), |left, (operator, right)| {
+                    operator.apply(left, right.operand::<CANCEL>(state))
                 }),
             Self::Compare(first, _) => {
                 let last = self.links().try_fold(
-                    first.operand(state),
+                    first.operand::<CANCEL>(state),
                     |value, (left, comparison, right)| {
-                        let next = right.operand(state);
+                        let next = right.operand::<CANCEL>(state);
                         comparison
-                            .holds(value, next, || left.size(state) + right.size(state))
+                            .holds(value, next, || {
+                                if CANCEL {
+                                    left.size(state) + right.size(state)
+                                } else {
+                                    0.0
+                                }
+                            })
                             .then_some(next)
                     },
                 );
@@ -176,13 +188,13 @@ impl Node {
         }
     }
 
-    /// [`evaluate`](Self::evaluate), without a call for the leaves of the tree.
+    /// [`value`](Self::value), without a call for the leaves of the tree.
     #[inline(always)]
-    fn operand(&self, state: &[f64]) -> f64 {
+    fn operand<const CANCEL: bool>(&self, state: &[f64]) -> f64 {
         match *self {
             Self::Constant(value) => value,
             Self::Axis(axis) if axis < state.len() => state[axis],
-            _ => self.evaluate(state),
+            _ => self.value::<CANCEL>(state),
         }
     }
 
@@ -208,13 +220,13 @@ impl Node {
                         |size, (operator, right)| match operator {
                             Operator::Add | Operator::Subtract => Some(size + right.size(state)),
                             Operator::Multiply => Some(size * right.size(state)),
-                            Operator::Divide => Some(size / right.evaluate(state).abs()),
+                            Operator::Divide => Some(size / right.value::<false>(state).abs()),
                             Operator::Call(_) => None,
                         },
                     );
-                size.unwrap_or_else(|| self.evaluate(state).abs())
+                size.unwrap_or_else(|| self.value::<false>(state).abs())
             }
-            _ => self.evaluate(state).abs(),
+            _ => self.value::<false>(state).abs(),
         };
         if size.is_finite() { size } else { 0.0 }
     }

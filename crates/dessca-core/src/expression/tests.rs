@@ -44,6 +44,29 @@ fn formulas_follow_the_usual_precedence() {
 }
 
 #[test]
+fn deeply_nested_equalities_are_evaluated_and_analysed_at_once() {
+    let text = (0..50).fold("x".to_owned(), |inner, _| format!("0 < abs({inner}) == 2"));
+    let expression = parse(&text).unwrap();
+    assert!(!expression.holds(&STATE));
+    assert!(expression.rules_out(&STATE.map(Some)));
+    assert!(expression.equalities(&[None; 5])[0].difference.is_none());
+}
+
+#[test]
+fn a_violation_is_the_distance_to_the_nearest_way_of_holding() {
+    for (text, expected) in [
+        ("x < 1 && ω > 0", 2.5),
+        ("x < 1 || ω > 0", 0.5),
+        ("!(0 < x < 4)", 1.0),
+        ("x > 1", 0.0),
+    ] {
+        assert_eq!(parse(text).unwrap().violation(&STATE), expected, "{text}");
+    }
+    let ln = parse("3 * exp(-1000 * x) + exp(-3000)").unwrap().ln(&STATE);
+    assert!((ln + 3000.0 - 4f64.ln()).abs() < 1e-9);
+}
+
+#[test]
 fn conditions_chain_and_know_labels() {
     for (text, expected) in [
         ("0 < x < 2", false),
