@@ -10,6 +10,8 @@ use crate::design::Progress;
 /// The most passes over each axis, and the [work](Cost::work) after which a large design gets fewer.
 const MAX_PASSES: usize = 40;
 const WORK: usize = 150_000_000;
+/// The moves that even the largest design is offered.
+const MIN_MOVES: usize = 15_000;
 /// On an axis with levels, the share of the moves that change one point only.
 const SINGLE: f64 = 0.3;
 /// Passes between two fresh sums of the cost, which rounding would otherwise carry off.
@@ -25,10 +27,14 @@ pub(super) fn run(
     let has_levels: Vec<bool> = frame.axes().map(|axis| !axis.is_continuous()).collect();
     let sample = frame.sample();
     // In a pass, each point is offered one move on one axis.
-    let passes = (WORK / (count * cost.work())).min(MAX_PASSES * dims);
+    let passes = (WORK / cost.work())
+        .max(MIN_MOVES)
+        .div_ceil(count)
+        .min(MAX_PASSES * dims);
+    let first = rng.random_range(0..dims);
     for pass in 0..passes {
         progress.report(pass, passes)?;
-        let axis = pass % dims;
+        let axis = (first + pass) % dims;
         let value = |cost: &Cost, point: usize| cost.points()[point * dims + axis];
         let mut ranked: Vec<usize> = (0..count).collect();
         ranked.sort_by(|&a, &b| value(cost, a).total_cmp(&value(cost, b)));
@@ -61,7 +67,8 @@ pub(super) fn run(
             }
         }
         if pass % FRESH == 0 || pass + 1 == passes {
-            cost.set(&cost.points().to_vec(), &mut []);
+            let points = cost.points().to_vec();
+            cost.set(&points, &mut []);
         }
     }
     Ok(())
