@@ -34,12 +34,12 @@ impl<'a> HoleSearch<'a> {
     }
 
     /// The largest holes between the points of the tree, the largest first.
-    pub(super) fn run(&self, tree: &Tree, progress: Progress<'_>) -> Result<Vec<Hole>> {
+    pub(super) fn run(&self, tree: &Tree<'_>, progress: Progress<'_>) -> Result<Vec<Hole>> {
         let probe = |(index, centre): (usize, &[f64])| {
             progress.step(0, 2).report(index, PROBES)?;
             Ok(Hole {
                 centre: centre.to_vec(),
-                radius: tree.nearest(centre),
+                radius: tree.nearest(centre, 0.0),
             })
         };
         let probes = self.probes.chunks(self.wanted.space().dims()).enumerate();
@@ -58,7 +58,7 @@ impl<'a> HoleSearch<'a> {
             .collect())
     }
 
-    fn climb(&self, tree: &Tree, holes: &mut [Hole], progress: Progress<'_>) -> Result<()> {
+    fn climb(&self, tree: &Tree<'_>, holes: &mut [Hole], progress: Progress<'_>) -> Result<()> {
         let space = self.wanted.space();
         let mut rng = generator(self.seed, "climb");
         for done in 0..MOVES {
@@ -80,7 +80,7 @@ impl<'a> HoleSearch<'a> {
                 .zip(self.slice.weights(&moved)?)
             {
                 let radius = if weight > 0.0 {
-                    tree.nearest(centre)
+                    tree.nearest(centre, hole.radius)
                 } else {
                     0.0
                 };
@@ -97,7 +97,7 @@ impl<'a> HoleSearch<'a> {
 }
 
 /// The `count` largest holes whose centres lie in no larger one.
-fn separate(tree: &Tree, mut holes: Vec<Hole>, count: usize) -> Vec<Hole> {
+fn separate(tree: &Tree<'_>, mut holes: Vec<Hole>, count: usize) -> Vec<Hole> {
     holes.sort_by(|a, b| b.radius.total_cmp(&a.radius));
     let mut kept: Vec<Hole> = Vec::new();
     for hole in holes.into_iter().take_while(|hole| hole.radius > 0.0) {

@@ -5,18 +5,21 @@ use std::ops::Range;
 use dessca_core::{Axis, Result, Shape, Space};
 
 use crate::design::Progress;
-use crate::design::lanes::{add_squares, vectorised};
+use crate::design::lanes::vectorised;
 
-/// The points of a leaf, which are measured side by side. On many axes a search rules out few
-/// leaves, so that is where its time goes.
-const LEAF: usize = 64;
+/// The points of a leaf. On many axes a search rules out few leaves, so their points are first
+/// measured side by side in single precision, and only those that may be nearest exactly.
+const LEAF: usize = 128;
 
 /// Takes mapped points, and gives distances in the unit cube.
-pub(super) struct Tree {
+pub(super) struct Tree<'a> {
     shapes: Vec<Shape>,
-    count: usize,
-    /// Leaf after leaf, each axis by axis. Only the last is not full.
-    leaves: Vec<[f64; LEAF]>,
+    /// In the order of the leaves.
+    rows: Vec<&'a [f64]>,
+    /// Leaf after leaf, each axis by axis, halved. Only the last is not full.
+    leaves: Vec<[f32; LEAF]>,
+    /// The most that rounding to single precision moves a point.
+    blur: f64,
     /// The root is the last.
     nodes: Vec<Node>,
 }
@@ -28,42 +31,65 @@ struct Node {
     children: Option<[usize; 2]>,
 }
 
-impl Tree {
+/// The state of a search. Distances are squared.
+struct Query<'a> {
+    place: &'a [f64],
+    /// Only rows from this one on count.
+    first: usize,
+    /// The search ends at a point that is nearer than this.
+    enough: f64,
+    least: f64,
+}
+
+impl<'a> Tree<'a> {
     /// The tree of at least one point.
-    pub(super) fn new(space: &Space, points: &[f64]) -> Self {
+    pub(super) fn new(space: &Space, points: &'a [f64]) -> Self {
         let mut rows: Vec<&[f64]> = points.chunks(space.dims()).collect();
         let mut nodes = Vec::new();
         split(&mut rows, 0, &mut nodes);
         let leaves = rows.chunks(LEAF).flat_map(|leaf| {
-            (0..space.dims())
-                .map(|axis| std::array::from_fn(|lane| leaf.get(lane).map_or(0.0, |row| row[axis])))
+            (0..space.dims()).map(|axis| {
+                std::array::from_fn(|lane| leaf.get(lane).map_or(0.0, |row| halved(row[axis])))
+            })
         });
+        let largest = points
+            .iter()
+            .fold(1.0, |largest, value| value.abs().max(largest));
         Self {
             shapes: space.axes().iter().map(Axis::shape).collect(),
-            count: rows.len(),
             leaves: leaves.collect(),
+            blur: f64::from(f32::EPSILON) * largest * (space.dims() as f64).sqrt(),
+            rows,
             nodes,
         }
     }
 
-    /// The distance from a place to the nearest point.
-    pub(super) fn nearest(&self, place: &[f64]) -> f64 {
-        self.search(self.nodes.len() - 1, place, 0, f64::INFINITY)
-            .sqrt()
+    /// The distance from a place in the box to the nearest point. If that is below `floor`, any
+    /// distance below `floor`.
+    pub(super) fn nearest(&self, place: &[f64], floor: f64) -> f64 {
+        let mut query = Query {
+            place,
+            first: 0,
+            enough: floor * floor * (1.0 - 1e-12),
+            least: f64::INFINITY,
+        };
+        self.search(self.nodes.len() - 1, &mut query);
+        query.least.sqrt()
     }
 
     pub(super) fn closest_pair(&self, progress: Progress<'_>) -> Result<Option<f64>> {
-        let mut least = f64::INFINITY;
-        for row in 0..self.count {
-            progress.report(row, self.count)?;
-            let point: Vec<f64> = self
-                .leaf(row)
-                .iter()
-                .map(|values| values[row % LEAF])
-                .collect();
-            least = self.search(self.nodes.len() - 1, &point, row + 1, least);
+        let mut query = Query {
+            place: &[],
+            first: 0,
+            enough: 0.0,
+            least: f64::INFINITY,
+        };
+        for (row, &point) in self.rows.iter().enumerate() {
+            progress.report(row, self.rows.len())?;
+            (query.place, query.first) = (point, row + 1);
+            self.search(self.nodes.len() - 1, &mut query);
         }
-        Ok((self.count > 1).then(|| least.sqrt()))
+        Ok((self.rows.len() > 1).then(|| query.least.sqrt()))
     }
 
     pub(super) fn distance(&self, a: &[f64], b: &[f64]) -> f64 {
@@ -71,52 +97,42 @@ impl Tree {
             .sqrt()
     }
 
-    /// The leaf that holds a row.
-    fn leaf(&self, row: usize) -> &[[f64; LEAF]] {
-        &self.leaves[row / LEAF * self.shapes.len()..][..self.shapes.len()]
-    }
-
-    /// The least squared distance to a point of the node from row `first` on, or `least` if lower.
-    fn search(&self, node: usize, place: &[f64], first: usize, mut least: f64) -> f64 {
+    fn search(&self, node: usize, query: &mut Query<'_>) {
         let Node { rows, children, .. } = &self.nodes[node];
-        if rows.end <= first {
-            return least;
+        if rows.end <= query.first {
+            return;
         }
         let Some(children) = children else {
-            let squares = self.squares(place, self.leaf(rows.start));
-            for &square in &squares[first.saturating_sub(rows.start)..rows.len()] {
-                if square < least {
-                    least = square;
-                }
-            }
-            return least;
+            return self.search_leaf(rows, query);
         };
         let [a, b] = children.map(|child| {
             (
-                self.squared(place, self.nodes[child].bounds.iter().copied()),
+                self.squared(query.place, self.nodes[child].bounds.iter().copied()),
                 child,
             )
         });
         for (bound, child) in if a.0 <= b.0 { [a, b] } else { [b, a] } {
-            if bound < least {
-                least = self.search(child, place, first, least);
+            if bound < query.least && query.least >= query.enough {
+                self.search(child, query);
             }
         }
-        least
     }
 
-    /// The squared distances from a place to the points of a leaf.
-    fn squares(&self, place: &[f64], leaf: &[[f64; LEAF]]) -> [f64; LEAF] {
-        vectorised(
-            #[inline(always)]
-            || {
-                let mut squares = [0.0; LEAF];
-                for ((&shape, &value), values) in self.shapes.iter().zip(place).zip(leaf) {
-                    add_squares(shape, value, values, &mut squares);
-                }
-                squares
-            },
-        )
+    fn search_leaf(&self, rows: &Range<usize>, query: &mut Query<'_>) {
+        let limit = |least: f64| ((least.sqrt() + 2.0 * self.blur) * 1.0001).powi(2) as f32;
+        let leaf = &self.leaves[rows.start / LEAF * self.shapes.len()..];
+        let mut beyond = limit(query.least);
+        let Some(squares) = rough_squares(&self.shapes, query.place, leaf, beyond) else {
+            return;
+        };
+        for row in query.first.max(rows.start)..rows.end {
+            if squares[row - rows.start] > beyond {
+                continue;
+            }
+            let point = self.rows[row].iter().map(|&value| (value, value));
+            query.least = query.least.min(self.squared(query.place, point));
+            beyond = limit(query.least);
+        }
     }
 
     /// The squared distance from a place to a box.
@@ -127,13 +143,68 @@ impl Tree {
                 .zip(place)
                 .zip(bounds)
                 .map(|((&shape, &value), (low, high))| {
-                    let gap = (low - value).max(value - high).max(0.0);
+                    let gap = larger(larger(low - value, value - high), 0.0);
                     match shape {
                         Shape::Circle => gap.min(2.0 - gap - (high - low)) / 2.0,
                         Shape::Line | Shape::Choice => shape.distance(gap),
                     }
                 });
         gaps.map(|gap| gap * gap).sum()
+    }
+}
+
+/// `f64::max`, without its care for NaN, which is slow.
+fn larger(a: f64, b: f64) -> f64 {
+    if a > b { a } else { b }
+}
+
+/// A mapped value on an axis of length 1.
+fn halved(value: f64) -> f32 {
+    (value / 2.0) as f32
+}
+
+/// The squared distances from a place to the points of a leaf, unless all are above `beyond`.
+fn rough_squares(
+    shapes: &[Shape],
+    place: &[f64],
+    leaf: &[[f32; LEAF]],
+    beyond: f32,
+) -> Option<[f32; LEAF]> {
+    vectorised(
+        #[inline(always)]
+        || {
+            let mut squares = [0.0; LEAF];
+            for (axis, ((&shape, &value), values)) in shapes.iter().zip(place).zip(leaf).enumerate()
+            {
+                let value = halved(value);
+                match shape {
+                    Shape::Line => add_squares(&mut squares, values, |other| other - value),
+                    Shape::Circle => add_squares(&mut squares, values, |other| {
+                        0.5 - ((other - value).abs() - 0.5).abs()
+                    }),
+                    Shape::Choice => {
+                        add_squares(&mut squares, values, |other| f32::from(other != value))
+                    }
+                }
+                if axis + 1 == shapes.len() || (axis >= 8 && axis % 4 == 0) {
+                    let far: u32 = squares
+                        .iter()
+                        .map(|&square| u32::from(square > beyond))
+                        .sum();
+                    if far == LEAF as u32 {
+                        return None;
+                    }
+                }
+            }
+            Some(squares)
+        },
+    )
+}
+
+#[inline(always)]
+fn add_squares(squares: &mut [f32; LEAF], values: &[f32; LEAF], distance: impl Fn(f32) -> f32) {
+    for lane in 0..LEAF {
+        squares[lane] += distance(values[lane]) * distance(values[lane]);
     }
 }
 

@@ -321,7 +321,7 @@ fn distances_match_brute_force_on_every_kind_of_axis() {
         Axis::categorical("c", ["a", "b", "c"]),
     ])
     .unwrap();
-    let rows: Vec<f64> = random(360, 3)
+    let rows: Vec<f64> = random(1200, 3)
         .chunks(3)
         .flat_map(|row| [row[0], row[1], (3.0 * row[2]).floor()])
         .collect();
@@ -337,7 +337,7 @@ fn distances_match_brute_force_on_every_kind_of_axis() {
             .fold(9.0, f64::min)
     };
     let report = Coverage::new(&space, &rows).run().unwrap();
-    let closest = (1..120)
+    let closest = (1..400)
         .map(|row| nearest(&rows[3 * row..], &rows[..3 * row]))
         .fold(9.0, f64::min);
     assert!((report.design.closest_pair.unwrap() - closest).abs() < 1e-12);
