@@ -1,6 +1,6 @@
 //! `dessca::design`.
 
-use dessca::design::{Coverage, DensityAt, Sample, Thin};
+use dessca::design::{Coverage, DensityAt, Order, Pick, Round, Sample, Thin};
 use dessca::{EstimatorConfig, InitializerConfig};
 use numpy::PyArray1;
 use pyo3::prelude::*;
@@ -22,28 +22,88 @@ pub(crate) fn sample<'py>(
     visited: Flat,
     held: Vec<(String, f64)>,
     rule: Option<&Bound<'py, PyAny>>,
+    optimize: bool,
+    digits: Option<usize>,
     reference: &Bound<'py, PyAny>,
     functions: Functions,
     seed: u64,
-) -> PyResult<Rows<'py>> {
+) -> PyResult<(Rows<'py>, Vec<String>)> {
     let py = reference.py();
     let rule: Option<Box<dyn InitializerConfig>> = rule.map(config::read).transpose()?;
     let reference = functions::reference(reference, functions)?;
-    let points = interruptible(py, |watch| {
+    let (points, warnings) = interruptible(py, |watch| {
         let progress = |_| watch();
         let sample = Sample::new(&space.0, count)
             .seed(seed)
-            .reference(reference)
+            .reference(reference.clone())
+            .optimize(optimize)
             .visited(&visited.0);
         let sample = held
+            .iter()
+            .fold(sample, |sample, (axis, value)| sample.hold(axis, *value));
+        let sample = rule
             .into_iter()
-            .fold(sample, |sample, (axis, value)| sample.hold(axis, value));
-        rule.into_iter()
             .fold(sample, Sample::rule)
-            .on_progress(&progress)
-            .run()
+            .on_progress(&progress);
+        let mut points = sample.run()?;
+        if let Some(digits) = digits {
+            let round = Round::new(&space.0, &points, digits)
+                .reference(reference)
+                .visited(&visited.0);
+            points = held
+                .iter()
+                .fold(round, |round, (axis, value)| round.hold(axis, *value))
+                .run()?;
+        }
+        sample.warnings(&points).map(|warnings| (points, warnings))
     })?;
-    rows(py, points, space.0.dims())
+    Ok((rows(py, points, space.0.dims())?, warnings))
+}
+
+#[pyfunction]
+#[expect(
+    clippy::too_many_arguments,
+    reason = "they are those of the Python function"
+)]
+pub(crate) fn pick(
+    space: &Space,
+    points: Flat,
+    count: usize,
+    visited: Flat,
+    held: Vec<(String, f64)>,
+    reference: &Bound<'_, PyAny>,
+    functions: Functions,
+    seed: u64,
+) -> PyResult<Vec<usize>> {
+    let py = reference.py();
+    let reference = functions::reference(reference, functions)?;
+    interruptible(py, |watch| {
+        let pick = Pick::new(&space.0, &points.0, count)
+            .seed(seed)
+            .reference(reference)
+            .visited(&visited.0);
+        let pick = held
+            .into_iter()
+            .fold(pick, |pick, (axis, value)| pick.hold(axis, value));
+        pick.on_progress(&|_| watch()).run()
+    })
+}
+
+#[pyfunction]
+pub(crate) fn order(
+    py: Python<'_>,
+    space: &Space,
+    points: Flat,
+    by: Option<String>,
+    visited: Flat,
+) -> PyResult<Vec<usize>> {
+    interruptible(py, |watch| {
+        let order = Order::new(&space.0, &points.0).after(&visited.0);
+        by.into_iter()
+            .fold(order, Order::by)
+            .on_progress(&|_| watch())
+            .run()
+    })
 }
 
 #[pyfunction]
@@ -52,10 +112,12 @@ pub(crate) fn thin(
     space: &Space,
     points: Flat,
     count: usize,
+    fast: bool,
     seed: u64,
 ) -> PyResult<Vec<usize>> {
     interruptible(py, |watch| {
         Thin::new(&space.0, &points.0, count)
+            .fast(fast)
             .seed(seed)
             .on_progress(&|_| watch())
             .run()

@@ -19,7 +19,7 @@ use pyo3::prelude::*;
 mod _native {
     #[pymodule_export]
     use crate::{
-        design::{coverage, density, sample, thin},
+        design::{coverage, density, order, pick, sample, thin},
         plant::Plant,
         space::Space,
         starts::Starts,

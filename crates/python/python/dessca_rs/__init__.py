@@ -32,7 +32,7 @@ from ._configs import (
     Uniform,
 )
 from ._densities import Gaussian, Mixture, Samples
-from ._design import CoverageReport, Evenness, Hole, coverage, density, sample, thin
+from ._design import CoverageReport, Evenness, Hole, coverage, density, pick, sample, thin
 from ._native import VERSION as __version__
 from ._native import vector_path
 from ._space import Axis, Space
@@ -72,6 +72,7 @@ __all__ = [
     "__version__",
     "coverage",
     "density",
+    "pick",
     "sample",
     "thin",
     "vector_path",

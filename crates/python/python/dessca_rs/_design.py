@@ -2,7 +2,7 @@
 
 import json
 import warnings
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -25,27 +25,92 @@ def sample(
     density: DensityLike | None = None,
     hold: Hold | None = None,
     rule: Initializer | None = None,
+    optimize: bool = False,
+    digits: int | None = None,
+    order: str | None = None,
     seed: int | None = None,
 ) -> Array:
     """Exactly `n` new feasible points, in an order that makes any prefix a good design.
 
     They fill the gaps around `visited`. The `rule` is kernel herding, unless you pass another,
-    such as `Dessca()`. The other arguments are those of `Starts` and its `suggest`.
+    such as `Dessca()`. With `optimize`, they are then moved to be more even and further apart.
+    The other arguments are those of `Starts` and its `suggest`. A `region` given as text may hold
+    linear equalities, such as `"a + b + c == 100"`.
+
+    Args:
+        digits: Rounds the points to settings that can be dialled in. They stay feasible and
+            different.
+        order: `"travel"` lists the points along a short path, and the name of an axis keeps that
+            axis together. A prefix is then no longer a good design.
     """
     space, functions = Space(space), Functions()
-    visited = space._rows(visited, "visited")
-    if outside := space._native.count_outside(visited):
-        warnings.warn(f"{outside} visited points lie outside the box; check units", stacklevel=2)
-    return _native.sample(
+    visited, by = _visits(space, visited), _axis_to_order_by(space, order)
+    points, cautions = _native.sample(
         space._native,
         whole(n, "n"),
         visited,
         space._held(hold),
         None if rule is None else Initializer._write(rule, functions),
+        bool(optimize),
+        None if digits is None else whole(digits, "digits", 1),
         write_reference(region, density, functions),
         functions.lent(),
         seed_or_random(seed),
     )
+    for caution in cautions:
+        warnings.warn(caution, stacklevel=2)
+    return points if order is None else points[_native.order(space._native, points, by, visited)]
+
+
+def pick(
+    space: SpaceLike,
+    n: int,
+    points: Any,
+    *,
+    visited: Any = (),
+    region: RegionLike | None = None,
+    density: DensityLike | None = None,
+    hold: Hold | None = None,
+    order: str | None = None,
+    seed: int = 0,
+) -> NDArray[np.intp]:
+    """Like `sample`, where only the rows of `points` can be run: the indices of `n` of them.
+
+    How often a row occurs does not matter, as it does to `thin`.
+    """
+    space, functions = Space(space), Functions()
+    visited, by = _visits(space, visited), _axis_to_order_by(space, order)
+    points = space._rows(points, "points")
+    picked = _native.pick(
+        space._native,
+        points,
+        whole(n, "n"),
+        visited,
+        space._held(hold),
+        write_reference(region, density, functions),
+        functions.lent(),
+        whole(seed, "seed"),
+    )
+    picks = np.array(picked, dtype=np.intp)
+    if order is None:
+        return picks
+    return picks[_native.order(space._native, points[picks], by, visited)]
+
+
+def _visits(space: Space, visited: Any) -> Array:
+    visits = space._rows(visited, "visited")
+    if outside := space._native.count_outside(visits):
+        warnings.warn(f"{outside} visited points lie outside the box; check units", stacklevel=3)
+    return visits
+
+
+def _axis_to_order_by(space: Space, order: str | None) -> str | None:
+    """As in an expression, backquotes make a name, for an axis that is called travel."""
+    if order is None or order == "travel":
+        return None
+    if not isinstance(order, str) or order.strip("`") not in space.names:
+        raise ValueError(f'`order` must be "travel" or one of {space.names}, not {order!r}')
+    return order.strip("`")
 
 
 def _space_and_rows(space: SpaceLike | None, points: Any) -> tuple[Space, Array]:
@@ -64,13 +129,16 @@ def _space_and_rows(space: SpaceLike | None, points: Any) -> tuple[Space, Array]
     return space, space._rows(points, "points")
 
 
-def thin(points: Any, n: int, *, space: SpaceLike | None = None, seed: int = 0) -> NDArray[np.intp]:
+def thin(
+    points: Any, n: int, *, space: SpaceLike | None = None, fast: bool = False, seed: int = 0
+) -> NDArray[np.intp]:
     """The indices, ascending, of the `n` rows that best represent all `points`.
 
-    Without a `space`, each column counts over its own range.
+    Without a `space`, each column counts over its own range. On a large table, `fast` takes a
+    fraction of the time, and keeps other rows that represent it a little less well.
     """
     space, points = _space_and_rows(space, points)
-    kept = _native.thin(space._native, points, whole(n, "n"), whole(seed, "seed"))
+    kept = _native.thin(space._native, points, whole(n, "n"), bool(fast), whole(seed, "seed"))
     return np.array(kept, dtype=np.intp)
 
 
@@ -106,6 +174,7 @@ class CoverageReport:
     """The evenness of a `design` beside that of as many `random` and `sobol` points.
 
     `points`, `outside_box` and `infeasible` count rows. The `holes` come largest first.
+    The `notes` say why a figure is missing.
     """
 
     points: int
@@ -115,6 +184,7 @@ class CoverageReport:
     random: Evenness
     sobol: Evenness
     holes: list[Hole]
+    notes: list[str] = field(default_factory=list)
 
 
 def coverage(
@@ -140,6 +210,7 @@ def coverage(
         random=Evenness(**report["random"]),
         sobol=Evenness(**report["sobol"]),
         holes=[Hole(**hole) for hole in report["holes"]],
+        notes=report.get("notes", []),
     )
 
 

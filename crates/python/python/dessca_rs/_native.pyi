@@ -12,6 +12,8 @@ __all__ = [
     "Starts",
     "coverage",
     "density",
+    "order",
+    "pick",
     "sample",
     "thin",
     "vector_path",
@@ -77,11 +79,24 @@ def sample(
     visited: _Array,
     held: _Held,
     rule: Any,
+    optimize: bool,
+    digits: int | None,
     reference: Any,
     functions: _Functions,
     seed: int,
-) -> _Array: ...
-def thin(space: Space, points: _Array, count: int, seed: int) -> list[int]: ...
+) -> tuple[_Array, list[str]]: ...
+def pick(
+    space: Space,
+    points: _Array,
+    count: int,
+    visited: _Array,
+    held: _Held,
+    reference: Any,
+    functions: _Functions,
+    seed: int,
+) -> list[int]: ...
+def order(space: Space, points: _Array, by: str | None, visited: _Array) -> list[int]: ...
+def thin(space: Space, points: _Array, count: int, fast: bool, seed: int) -> list[int]: ...
 def coverage(
     space: Space, points: _Array, reference: Any, functions: _Functions, seed: int
 ) -> str: ...

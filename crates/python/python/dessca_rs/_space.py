@@ -2,7 +2,8 @@
 
 import json
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import KW_ONLY, asdict, dataclass
+from dataclasses import KW_ONLY, asdict, dataclass, replace
+from itertools import pairwise
 from typing import Any, Union
 
 import numpy as np
@@ -24,7 +25,8 @@ class Axis:
         log: Gives each decade the same share.
         periodic: Makes the two bounds one place, as for an angle.
         step: Allows only the values `low + k * step`.
-        labels: The choices of an axis made by `Axis.categorical`.
+        labels: The choices of an axis made by `Axis.categorical` or `Axis.ordered`.
+        values: The numbers that an array can hold on an axis made by `Axis.ordered`.
     """
 
     name: str
@@ -35,6 +37,7 @@ class Axis:
     periodic: bool = False
     step: float | None = None
     labels: tuple[str, ...] | None = None
+    values: tuple[float, ...] | None = None
 
     @staticmethod
     def categorical(name: str, labels: Iterable[str]) -> "Axis":
@@ -44,9 +47,36 @@ class Axis:
         labels = tuple(labels)
         return Axis(name, 0, len(labels) - 1, labels=labels)
 
+    @staticmethod
+    def ordered(name: str, values: Iterable[float] | Iterable[str]) -> "Axis":
+        """An axis of a list in which neighbours are near each other.
+
+        Numbers must rise or fall, and an array holds them as they are. Of labels, such as
+        `["low", "medium", "high"]`, it holds the index.
+        """
+        if isinstance(values, str):
+            raise TypeError(f'axis "{name}": the values must be a list, not one string')
+        items: list[Any] = list(values)
+        if all(isinstance(item, str) for item in items):
+            return replace(Axis.categorical(name, items), values=tuple(range(len(items))))
+        numbers = floats(items, name).tolist()
+        rising = numbers[::-1] if all(a > b for a, b in pairwise(numbers)) else numbers
+        return Axis(name, rising[0], rising[-1], values=tuple(rising))
+
+    @staticmethod
+    def _read(written: dict[str, Any]) -> "Axis":
+        if "values" in written or written.get("ordered"):
+            return Axis.ordered(written["name"], written.get("values") or written["labels"])
+        if "labels" in written:
+            return Axis.categorical(written["name"], written["labels"])
+        return Axis(**written)
+
     def _written(self) -> dict[str, Any]:
         written = {key: plain(value) for key, value in asdict(self).items()}
-        return written if self.labels is None else written | {"low": None, "high": None}
+        if self.labels is not None:
+            written |= {"values": None, "ordered": self.values is not None}
+        is_list = self.labels is not None or self.values is not None
+        return written | {"low": None, "high": None} if is_list else written
 
     def _number(self, value: Any) -> Any:
         """The index of a label, and any other value as it is."""
@@ -88,10 +118,7 @@ class Space:
 
     @staticmethod
     def _of(native: _native.Space) -> "Space":
-        return Space(
-            Axis.categorical(axis["name"], axis["labels"]) if "labels" in axis else Axis(**axis)
-            for axis in json.loads(native.axes_json())
-        )
+        return Space(map(Axis._read, json.loads(native.axes_json())))
 
     @property
     def names(self) -> list[str]:
