@@ -1,7 +1,7 @@
 """Designs and thinning beside scipy.stats.qmc, the Python package dessca, and twinning.
 
-Every figure is computed here, by NumPy and SciPy, and is a median over seeds. Our times include
-passing the points to and from the Rust process as JSON.
+Every figure is computed here, by NumPy and SciPy, and is a median over seeds. Our times for designs
+include passing the points to and from the Rust process as JSON.
 """
 
 import argparse
@@ -18,6 +18,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import twinning
 from numpy.typing import NDArray
+from scipy.interpolate import RBFInterpolator
 from scipy.spatial import KDTree
 from scipy.spatial.distance import cdist
 from scipy.stats import qmc
@@ -25,6 +26,11 @@ from scipy.stats import qmc
 Points = NDArray[np.float64]
 PROBES = 2**16  # places at which holes are looked for
 REFERENCE = 2**13  # points that stand for a region in the energy distance
+FUNCTIONS = 16  # test functions of each family
+ROOT = Path(__file__).resolve().parents[1]
+# (axes, points) on which the constants of `optimize` were chosen, and others.
+TUNED = [(2, 30), (2, 100), (4, 40), (6, 200), (12, 120)]
+UNTUNED = [(3, 15), (3, 300), (5, 64), (8, 50), (10, 500), (24, 150)]
 
 
 class Region(NamedTuple):
@@ -73,11 +79,12 @@ class Ours:
         command = "cargo run --quiet --release -p dessca --example bench_design"
         self.process = subprocess.Popen(
             command.split(),
-            cwd=Path(__file__).resolve().parents[1],
+            cwd=ROOT,
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             text=True,
         )
+        self.seconds = 0.0  # what the last job took inside the library
         self.ask("balanced", np.empty((0, 1)), 1, 0)  # so that no timing includes the build
 
     def ask(self, task: str, rows: Points, count: int, seed: int, region: Region = BOX) -> Any:
@@ -86,7 +93,8 @@ class Ours:
         job = {"task": task, "dims": rows.shape[1], "count": count, "seed": seed}
         line = json.dumps({**job, "region": region.text, "rows": rows.ravel().tolist()})
         print(line, file=self.process.stdin, flush=True)
-        return np.array(json.loads(self.process.stdout.readline()))
+        result, self.seconds = json.loads(self.process.stdout.readline())
+        return result
 
     def rule(self, name: str) -> Method:
         def design(task: Task, seed: int) -> Points:
@@ -94,9 +102,6 @@ class Ours:
             return np.reshape(flat, (-1, task.dims))
 
         return design
-
-    def thin(self, rows: Points, count: int, seed: int) -> Points:
-        return np.asarray(rows[self.ask("thin", rows, count, seed)])
 
     def close(self) -> None:
         self.process.communicate()
@@ -121,6 +126,11 @@ def sobol(task: Task, seed: int) -> Points:
 
 def latin_hypercube(task: Task, seed: int) -> Points:
     return first_feasible(qmc.LatinHypercube(task.dims, rng=seed).random, task)
+
+
+def optimized_hypercube(task: Task, seed: int) -> Points:
+    sampler = qmc.LatinHypercube(task.dims, optimization="random-cd", rng=seed)
+    return np.asarray(sampler.random(task.size))
 
 
 def python_dessca(task: Task, seed: int) -> Points:
@@ -164,6 +174,41 @@ def outer_share(values: Points) -> float:
     return float(np.mean(np.abs(values - 0.5) > 0.45))
 
 
+def genz_functions(dims: int) -> Callable[[Points], Points]:
+    """Random oscillatory, product-peak and Gaussian functions (Genz 1984), one in each column."""
+    rng = np.random.default_rng(dims)
+    centres, weights = rng.random((2, FUNCTIONS, dims))
+    weights /= np.linalg.norm(weights, axis=1, keepdims=True)
+
+    def values(points: Points) -> Points:
+        offsets = weights * (points[:, None] - centres)
+        waves = np.cos(2 * np.pi * centres[:, 0] + 6 * offsets.sum(axis=2))
+        peaks = 1 / (1 + (3 * offsets) ** 2).prod(axis=2)
+        bells = np.exp(-((3 * offsets) ** 2).sum(axis=2))
+        return np.hstack([waves, peaks, bells])
+
+    return values
+
+
+def errors_on(probes: Points) -> dict[str, Callable[[Points], float]]:
+    """Root mean square errors over the test functions, each in units of its own deviation."""
+    functions = genz_functions(probes.shape[1])
+    truth = np.vstack([functions(part) for part in np.array_split(probes, 16)])
+    mean, deviation, places = truth.mean(axis=0), truth.std(axis=0), slice(2048)
+
+    def size(errors: Points) -> float:
+        return float(np.sqrt(np.mean((errors / deviation) ** 2)))
+
+    def of_model(points: Points) -> float:
+        model = RBFInterpolator(points, functions(points), kernel="cubic")
+        return size(model(probes[places]) - truth[places])
+
+    return {
+        "error of a model": of_model,
+        "error of the mean": lambda points: size(functions(points).mean(axis=0) - mean),
+    }
+
+
 def print_table(title: str, header: Iterable[str], rows: dict[str, list[list[float]]]) -> None:
     """One line for each method, with the medians of its runs."""
     names = ["", "seeds", *header]
@@ -188,6 +233,8 @@ def compare_designs(title: str, task: Task, methods: dict[str, tuple[Method, int
         figures["outer tenth"] = outer_share
     else:
         figures["infeasible"] = lambda x: np.mean(~task.region.contains(x))
+    if task.size < REFERENCE:
+        figures |= errors_on(probes)
     if task.region is MOTOR:
         figures["outer tenth of speed"] = lambda x: outer_share(x[:, 2])
 
@@ -205,6 +252,31 @@ def compare_designs(title: str, task: Task, methods: dict[str, tuple[Method, int
     print_table(title, [*figures, "seconds"], rows)
 
 
+def compare_optimized(ours: Ours, dims: int, size: int, seeds: int) -> None:
+    """Each figure as a ratio to the median of scrambled Sobol points."""
+    task = Task(dims, size)
+    figures = {
+        "discrepancy": lambda x: np.sqrt(qmc.discrepancy(x)),
+        "closest pair": closest_pair,
+        **errors_on(sobol(Task(dims, PROBES), 2**31)),
+    }
+
+    def run(method: Method, seed: int) -> list[float]:
+        start = time.perf_counter()
+        points = method(task, seed)
+        seconds = time.perf_counter() - start
+        return [*(figure(points) for figure in figures.values()), seconds]
+
+    units = np.median([run(sobol, seed) for seed in range(2 * seeds + 1)], axis=0)
+    units[-1] = 1
+    methods = {"optimised hypercube": optimized_hypercube, "`optimize`": ours.rule("optimized")}
+    rows = {
+        name: [list(run(method, seed) / units) for seed in range(seeds)]
+        for name, method in methods.items()
+    }
+    print_table(f"{dims}-D, {size} points, beside Sobol's 1", [*figures, "seconds"], rows)
+
+
 def table(rows: int, dims: int, seed: int) -> Points:
     """Skewed, correlated columns, scaled to unit variance as both methods scale them."""
     rng = np.random.default_rng(seed)
@@ -214,10 +286,11 @@ def table(rows: int, dims: int, seed: int) -> Points:
 
 
 def compare_thinning(ours: Ours, rows: int, count: int, dims: int, seeds: int) -> None:
-    methods: dict[str, Callable[[Points, int, int], Points]] = {
-        "`thin`": ours.thin,
-        "twinning": lambda x, count, seed: x[twinning.twin(x, len(x) // count, u1=seed)],
-        "random rows": lambda x, count, seed: np.random.default_rng(seed).permutation(x)[:count],
+    methods: dict[str, Callable[[Points, int], Any]] = {
+        "`thin`": lambda x, seed: ours.ask("thin", x, count, seed),
+        "`thin --fast`": lambda x, seed: ours.ask("thin-fast", x, count, seed),
+        "twinning": lambda x, seed: twinning.twin(x, len(x) // count, u1=seed),
+        "random rows": lambda x, seed: np.random.default_rng(seed).permutation(len(x))[:count],
     }
     runs: dict[str, list[list[float]]] = {name: [] for name in methods}
     for seed in range(seeds):
@@ -225,16 +298,45 @@ def compare_thinning(ours: Ours, rows: int, count: int, dims: int, seeds: int) -
         energy = energy_to(whole)
         for name, method in methods.items():
             start = time.perf_counter()
-            part = method(whole, count, seed)
-            seconds = time.perf_counter() - start
-            runs[name].append([energy(part), seconds])
+            kept = method(whole, seed)
+            seconds = ours.seconds if name.startswith("`") else time.perf_counter() - start
+            runs[name].append([energy(whole[kept]), seconds])
     title = f"Thinning {rows:,} rows of {dims} columns to {count:,}"
     print_table(title, ["energy distance", "seconds"], runs)
+
+
+def time_commands() -> None:
+    """Whole runs of the command, since reading a file is what they are compared with."""
+    build = (
+        "cargo build --quiet --release -p dessca-cli --no-default-features --message-format=json"
+    )
+    built = subprocess.run(build.split(), cwd=ROOT, check=True, stdout=subprocess.PIPE).stdout
+    program = next(filter(None, (json.loads(x).get("executable") for x in built.splitlines())))
+
+    def seconds(rows: int, dims: int, *commands: str) -> list[list[float]]:
+        names = [f"x{axis}" for axis in range(dims)]
+        values = np.random.default_rng(0).random((rows, dims))
+        np.savetxt("log.csv", values, "%.6f", ",", header=",".join(names), comments="")
+        axes = ["--axis", *(f"{name}=0:1" for name in names)]
+
+        def run(command: str) -> float:
+            start = time.perf_counter()
+            subprocess.run([program, *command.split(), *axes], check=True, capture_output=True)
+            return time.perf_counter() - start
+
+        return [[run(command) for command in commands] for _ in range(3)]
+
+    around = ["sample --visited log.csv -n 0", "sample --visited log.csv -n 20"]
+    logs = {f"{rows:,} rows": seconds(rows, 5, *around) for rows in [100_000, 1_000_000]}
+    print_table("Seconds for 20 points around a log of 5 columns", ["reading", "in all"], logs)
+    wide = {"10,000 rows of 20 columns": seconds(10_000, 20, "coverage log.csv")}
+    print_table("Seconds for `coverage`", ["in all"], wide)
 
 
 def compare_all(ours: Ours, parts: Sequence[str], seeds: int, slow_seeds: int) -> None:
     methods = {
         "`balanced`": (ours.rule("balanced"), seeds),
+        "`optimize`": (ours.rule("optimized"), seeds),
         "`paper`": (ours.rule("paper"), seeds),
         "scrambled Sobol": (sobol, seeds),
         "Latin hypercube": (latin_hypercube, seeds),
@@ -247,20 +349,26 @@ def compare_all(ours: Ours, parts: Sequence[str], seeds: int, slow_seeds: int) -
         compare_designs("6-D, 200 points", Task(6, 200), methods)
         compare_designs("2-D, 30 badly placed points and 70 more", Task(2, 70, bad=30), methods)
         compare_designs("2-D, 100 points in a ring", Task(2, 100, RING), methods)
+    for dims, size in TUNED * ("tuned" in parts) + UNTUNED * ("untuned" in parts):
+        compare_optimized(ours, dims, size, seeds // 2 + 1)
     if "thinning" in parts:
         compare_thinning(ours, 1000, 100, 2, seeds)
         compare_thinning(ours, 1000, 100, 8, seeds)
     if "large" in parts:
         once = {name: (methods[name][0], 1) for name in ["`balanced`", "scrambled Sobol", "random"]}
         compare_designs("5-D, 20,000 points in a motor's limits", Task(5, 20_000, MOTOR), once)
+    if "speed" in parts:
         compare_thinning(ours, 100_000, 1000, 5, 1)
+        time_commands()
 
 
 def main() -> None:
-    parts = ["designs", "thinning", "large"]
+    parts = ["designs", "tuned", "untuned", "thinning", "large", "speed"]
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", choices=parts, action="append", help="run only this part")
-    parser.add_argument("--full", action="store_true", help="use 31 seeds in place of 9")
+    parser.add_argument(
+        "--full", action="store_true", help="use 31 seeds in place of 9, and 16 in place of 5"
+    )
     parser.add_argument("--no-python", action="store_true", help="leave out the Python package")
     options = parser.parse_args()
     seeds = 31 if options.full else 9
