@@ -116,6 +116,24 @@ def speed(divisor: int) -> None:
     table("Adding one visit", note, header, rows["add"])
 
 
+def cheaper(divisor: int) -> None:
+    rows = []
+    for kind, dims in CASES:
+        count = SPEED_VISITS[dims] // divisor
+        swarm, *others = ours("cheaper", kind, dims, count)
+        cells = [
+            f"{duration(r['suggest'])} ({r['suggest'] / swarm['suggest']:.1%})" for r in others
+        ]
+        add = duration(others[-1]["add"])
+        rows.append([label(kind, dims), f"{count:,}", duration(swarm["suggest"]), *cells, add])
+    header = ["visits", "number", "`pso`", "`best-of`", "`frontier`", "a visit to `frontier`"]
+    note = (
+        "One start with `kd-tree` and default settings, and its share of `pso`'s time. The mean of "
+        "200 starts with 100 more visits before each."
+    )
+    table("Cheaper starts", note, header, rows)
+
+
 def scaling(divisor: int, estimators: Sequence[str]) -> None:
     count, rows = SCALING_VISITS // divisor, []
     for kind, dims in [("plant", 2), ("plant", 6), ("uniform", 6)]:
@@ -176,12 +194,15 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--small", action="store_true", help=f"use 1/{SMALL} of the visits")
     parser.add_argument("--full", action="store_true", help="scale `exact` too, which is slow")
-    parser.add_argument("--only", choices=["speed", "scaling", "quality"], help="run one part")
+    parser.add_argument(
+        "--only", choices=["speed", "cheaper", "scaling", "quality"], help="run one part"
+    )
     options = parser.parse_args()
     divisor = SMALL if options.small else 1
     scaled = [name for name in ESTIMATORS if options.full or name != "exact"]
     parts: dict[str, Callable[[], None]] = {
         "speed": lambda: speed(divisor),
+        "cheaper": lambda: cheaper(divisor),
         "scaling": lambda: scaling(divisor, scaled),
         "quality": lambda: quality(divisor),
     }

@@ -3,6 +3,7 @@
 //! ```text
 //! bench_suggestion speed   uniform|plant DIMS VISITS FILE    also writes the visits to FILE
 //! bench_suggestion scaling uniform|plant DIMS VISITS ESTIMATOR
+//! bench_suggestion cheaper uniform|plant DIMS VISITS
 //! bench_suggestion quality uniform|plant DIMS VISITS
 //! ```
 //!
@@ -14,8 +15,8 @@ use dessca::plugin::{
     Estimator, Generator, Initializer, Setting, Slice, default_budget, generator,
 };
 use dessca::{
-    Axis, Dessca, EstimatorConfig, InitializerConfig, OptimizerConfig, Reference, Request, Space,
-    Starts, Uniform,
+    Axis, BestOf, Dessca, EstimatorConfig, Frontier, InitializerConfig, OptimizerConfig, Reference,
+    Request, Space, Starts, Uniform,
 };
 use dessca_envs::{Cartpole, Environment, EnvironmentConfig, MountainCar, Pmsm};
 use rand::RngExt;
@@ -28,6 +29,8 @@ const OPTIMIZERS: [&str; 3] = ["pso", "annealing", "cma-es"];
 /// Visits between two timed suggestions, so that work put off until a query is timed too.
 const EPISODE: usize = 100;
 const TIMED_SUGGESTIONS: usize = 20;
+/// Cheap ones are timed more often, since the odd rebuilding of a tree is much of their cost.
+const CHEAP_SUGGESTIONS: usize = 200;
 const JUDGED_STARTS: usize = 10;
 /// Random feasible points at which densities are compared.
 const PROBES: usize = 2_000;
@@ -44,6 +47,7 @@ fn main() -> Result<()> {
     match (command.as_str(), rest) {
         ("speed", [file]) => speed(source, visits, file),
         ("scaling", [estimator]) => scaling(source, visits, estimator),
+        ("cheaper", []) => cheaper(source, visits),
         ("quality", []) => quality(source, visits),
         _ => Err(usage.into()),
     }
@@ -134,13 +138,15 @@ fn observe_singly(starts: &mut Starts, visits: &[f64]) -> Result<()> {
 /// The mean seconds of a suggestion, with an episode of the visits in `later` before each.
 fn time_suggestions(starts: &mut Starts, later: &[f64]) -> Result<f64> {
     let mut seconds = 0.0;
-    for episode in later.chunks(EPISODE * starts.space().dims()) {
+    let episodes = later.chunks(EPISODE * starts.space().dims());
+    let count = episodes.len();
+    for episode in episodes {
         observe_singly(starts, episode)?;
         let clock = Instant::now();
         starts.suggest()?;
         seconds += clock.elapsed().as_secs_f64();
     }
-    Ok(seconds / TIMED_SUGGESTIONS as f64)
+    Ok(seconds / count as f64)
 }
 
 fn speed(mut source: Source, count: usize, file: &str) -> Result<()> {
@@ -174,6 +180,29 @@ fn speed(mut source: Source, count: usize, file: &str) -> Result<()> {
             "{}",
             json!({ "estimator": name, "add": add, "suggest": suggest, "path": path })
         );
+    }
+    Ok(())
+}
+
+/// A start from `dessca` with `pso` and with `best-of`, and from `frontier`, all with `kd-tree`.
+fn cheaper(mut source: Source, count: usize) -> Result<()> {
+    let (visits, later) = (
+        source.take(count)?,
+        source.take(EPISODE * CHEAP_SUGGESTIONS)?,
+    );
+    let configs: [Box<dyn InitializerConfig>; 3] = [
+        Dessca::default().into(),
+        Dessca::default().optimizer(BestOf::default()).into(),
+        Frontier::default().into(),
+    ];
+    for config in configs {
+        let mut starts = Starts::builder(source.plain_box()?, config).build()?;
+        let clock = Instant::now();
+        observe_singly(&mut starts, &visits)?;
+        starts.suggest()?;
+        let add = clock.elapsed().as_secs_f64() / count as f64;
+        let suggest = time_suggestions(&mut starts, &later)?;
+        println!("{}", json!({ "add": add, "suggest": suggest }));
     }
     Ok(())
 }
