@@ -7,7 +7,12 @@
 # command, stops them, and exits as the command did. The daemons live in a network namespace that
 # has only loopback addresses, and keep their key, config and state in a temporary folder.
 #
-# MAX_ARRAY_SIZE sets Slurm's MaxArraySize (default 1001). The one partition is called `main`.
+# The cluster is called `dessca`, and its one partition `main`. Three variables set limits:
+#
+#     MAX_ARRAY_SIZE    Slurm's MaxArraySize (default 1001)
+#     MAX_TIME          the partition's MaxTime, in minutes (default none)
+#     MAX_SUBMIT_JOBS   the user's MaxSubmitJobs (default none). This starts slurmdbd and MariaDB too,
+#                       which `--clusters` also needs.
 set -euo pipefail
 
 fail() {
@@ -16,10 +21,10 @@ fail() {
 }
 
 install_packages() {
-    command -v slurmctld slurmd sbatch munged | wc -l | grep -qx 4 && return
+    local packages=(slurmctld slurmd slurm-client munge iproute2 ${MAX_SUBMIT_JOBS:+slurmdbd mariadb-server})
+    dpkg --status "${packages[@]}" &>/dev/null && return
     apt-get update -qq
-    DEBIAN_FRONTEND=noninteractive apt-get install -qq --no-install-recommends \
-        slurmctld slurmd slurm-client munge iproute2 >&2
+    DEBIAN_FRONTEND=noninteractive apt-get install -qq --no-install-recommends "${packages[@]}" >&2
 }
 
 set_up_loopback() {
@@ -53,7 +58,7 @@ SlurmdParameters=config_overrides
 MailProg=/bin/true
 MaxArraySize=${MAX_ARRAY_SIZE:-1001}
 NodeName=$node NodeAddr=127.0.0.1 CPUs=$(nproc) RealMemory=$(awk '/MemTotal/ {print int($2 / 1024)}' /proc/meminfo)
-PartitionName=main Nodes=ALL Default=YES State=UP
+PartitionName=main Nodes=ALL Default=YES State=UP MaxTime=${MAX_TIME:-INFINITE}
 CONF
 }
 
@@ -69,12 +74,41 @@ await() {
 node_is_idle() { [[ $(sinfo --noheader --format=%T 2>/dev/null) == idle ]]; }
 queue_is_empty() { [[ -z $(squeue --noheader 2>/dev/null) ]]; }
 
+# Slurm enforces a user's limits only with its accounting database.
+start_accounting() {
+    local database=(--no-defaults --user=root --datadir="$state/database")
+    mariadb-install-db "${database[@]}" &>"$state/install.log" || return
+    mariadbd "${database[@]}" --skip-grant-tables --bind-address=127.0.0.1 \
+        --socket="$state/database.socket" --pid-file="$state/database.pid" &>"$state/database.log" &
+    daemons+=($!)
+    await test -S "$state/database.socket" || return
+    (umask 077 && cat >"$state/slurmdbd.conf") <<CONF
+AuthInfo=socket=$state/munge.socket
+DbdHost=localhost
+SlurmUser=root
+PidFile=$state/slurmdbd.pid
+StorageType=accounting_storage/mysql
+StorageHost=127.0.0.1
+CONF
+    cat >>"$SLURM_CONF" <<CONF
+AccountingStorageType=accounting_storage/slurmdbd
+AccountingStorageHost=127.0.0.1
+AccountingStoragePass=$state/munge.socket
+AccountingStorageEnforce=limits
+CONF
+    slurmdbd -D &>"$state/slurmdbd.log" &
+    daemons+=($!)
+    await sacctmgr --immediate add cluster dessca &>"$state/sacctmgr.log" || return
+    sacctmgr --immediate modify user root set MaxSubmitJobs="$MAX_SUBMIT_JOBS" &>>"$state/sacctmgr.log"
+}
+
 start() {
     (umask 077 && head -c 128 /dev/urandom >"$state/munge.key")
     munged --foreground --force --key-file="$state/munge.key" --socket="$state/munge.socket" \
         --pid-file="$state/munged.pid" --seed-file="$state/munge.seed" &>"$state/munged.log" &
     daemons+=($!)
     await test -S "$state/munge.socket" || return
+    [[ -z ${MAX_SUBMIT_JOBS:-} ]] || start_accounting || return
     slurmctld -D &>"$state/slurmctld.log" &
     daemons+=($!)
     slurmd -D &>"$state/slurmd.log" &

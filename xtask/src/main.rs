@@ -1,5 +1,6 @@
 //! Project automation. It depends on nothing, so it builds in a moment.
 
+mod ablate;
 mod python;
 mod shell;
 
@@ -11,7 +12,8 @@ const USAGE: &str = "\
 usage: cargo xtask COMMAND
 
   ablate [ARGS]         train agents from each kind of start and compare them; see `ablate --help`
-  bench [NAME [ARGS]]   measure dessca beside its Python peers: suggestion, design, training or python
+  bench [NAME [ARGS]]   measure dessca beside its Python peers: suggestion, design, training or python.
+                        `bench learning` trains Stable-Baselines3 for hours, and runs only by name
   test                  run the Rust and Python tests
   ci                    check formats, lints and docs, and run all tests; needs chromium on the PATH";
 
@@ -24,11 +26,13 @@ fn main() -> ExitCode {
         .collect();
     let args: Vec<&str> = args.iter().map(String::as_str).collect();
     let outcome = match args[..] {
-        ["ablate", ..] => ablate(),
+        ["ablate", ref rest @ ..] => ablate::ablate(rest),
         ["bench"] => BENCHMARKS
             .iter()
             .try_for_each(|name| python::bench(name, &[])),
-        ["bench", name, ref rest @ ..] if BENCHMARKS.contains(&name) => python::bench(name, rest),
+        ["bench", name, ref rest @ ..] if BENCHMARKS.contains(&name) || name == "learning" => {
+            python::bench(name, rest)
+        }
         ["test"] => test(),
         ["ci"] => ci(),
         ["help" | "--help" | "-h"] => {
@@ -41,12 +45,6 @@ fn main() -> ExitCode {
         }
     };
     outcome.err().unwrap_or(ExitCode::SUCCESS)
-}
-
-/// Runs in the caller's folder, so that relative paths mean what the caller meant.
-fn ablate() -> Outcome {
-    let mut command = cargo("run --release --locked --package dessca-cli --");
-    run(command.args(std::env::args_os().skip(1)).current_dir("."))
 }
 
 fn test() -> Outcome {

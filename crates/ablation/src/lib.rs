@@ -17,6 +17,7 @@ mod plan;
 mod record;
 mod report;
 mod run;
+mod shell;
 mod stats;
 
 use std::process::ExitCode;

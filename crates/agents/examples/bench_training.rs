@@ -10,6 +10,10 @@ use dessca_core::{InitializerConfig, Uniform};
 use dessca_envs::EnvironmentConfig;
 use serde_json::json;
 
+/// As in `cargo xtask ablate`.
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
 fn main() -> Result<(), Box<dyn Error>> {
     let arguments: Vec<_> = std::env::args().skip(1).collect();
     let [plant, backend, rest @ ..] = &arguments[..] else {

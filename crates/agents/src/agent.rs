@@ -1,12 +1,12 @@
 //! What the training loop asks of an agent.
 
-use burn::tensor::Device;
 use dessca_core::generator;
 use dessca_envs::{Actions, Spec};
 use pulp::Arch;
 
 use crate::{
     Backend, Result, Settings, Weights,
+    backend::{home, ndarray},
     ddpg::Ddpg,
     dqn::Dqn,
     network::{Autodiff, Fused, Network},
@@ -37,7 +37,7 @@ pub(crate) trait Agent {
     fn weights(&self) -> Weights;
 }
 
-/// The agent for settings that have passed their check against `spec`.
+/// The agent for a backend and settings that have passed their checks.
 pub(crate) fn build(
     settings: &Settings,
     spec: &Spec,
@@ -45,9 +45,8 @@ pub(crate) fn build(
     seed: u64,
 ) -> Box<dyn Agent> {
     match backend {
-        #[allow(deprecated, reason = "burn prefers flex, which is offered beside it")]
-        Backend::Ndarray => build_on::<Autodiff>(&Device::ndarray(), settings, spec, seed),
-        Backend::Flex => build_on::<Autodiff>(&Device::flex(), settings, spec, seed),
+        Backend::Ndarray => build_on::<Autodiff>(&ndarray(), settings, spec, seed),
+        Backend::Flex => build_on::<Autodiff>(&home(), settings, spec, seed),
         Backend::Fused => build_on::<Fused>(&Arch::new(), settings, spec, seed),
     }
 }

@@ -2,6 +2,7 @@
 
 use std::{fmt, str::FromStr};
 
+use burn::tensor::Device;
 use serde::{Deserialize, Serialize};
 
 /// What computes the forward pass, the gradients and Adam's step. All three do the same
@@ -13,7 +14,7 @@ pub enum Backend {
     /// burn's autodiff on burn-ndarray.
     #[default]
     Ndarray,
-    /// burn's autodiff on burn-flex.
+    /// burn's autodiff on burn-flex. It needs the default feature `flex`.
     Flex,
     /// Vector kernels for dense networks, with no allocation per step. By far the fastest.
     Fused,
@@ -31,6 +32,28 @@ impl Backend {
             Self::Fused => "fused",
         }
     }
+
+    /// Refuses a backend that this program was built without.
+    pub fn check(self) -> dessca_core::Result<()> {
+        if self == Self::Flex && !cfg!(feature = "flex") {
+            let reason = "this program was built without the feature `flex`";
+            return Err(dessca_core::Error::parameter("backend", reason));
+        }
+        Ok(())
+    }
+}
+
+#[allow(deprecated, reason = "burn prefers flex, which is offered beside it")]
+pub(crate) fn ndarray() -> Device {
+    Device::ndarray()
+}
+
+/// Where weights are kept outside training: on flex, in any program that has it.
+pub(crate) fn home() -> Device {
+    #[cfg(feature = "flex")]
+    return Device::flex();
+    #[cfg(not(feature = "flex"))]
+    ndarray()
 }
 
 impl fmt::Display for Backend {

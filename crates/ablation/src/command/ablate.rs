@@ -4,12 +4,13 @@ use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 use std::thread;
 
-use super::{print, report};
+use super::{advice, print, report};
 use crate::config::{Config, Flags};
 use crate::error::{Error, Result};
 use crate::folder::stored::Found;
 use crate::folder::{Contents, Folder, Lock};
 use crate::plan::{Plan, Task};
+use crate::report::Report;
 use crate::run::{local, note, slurm};
 
 /// Train agents from each initializer, and report which did better.
@@ -17,14 +18,14 @@ use crate::run::{local, note, slurm};
 /// The same command carries on after any interruption, and trains only the missing runs.
 #[derive(Clone, Debug, clap::Args)]
 pub struct AblateArgs {
-    /// A TOML file, or a built-in config: default, smoke, full, starts, paper, fair, combinations, backends
+    /// A TOML file, or a built-in config: quick, default, smoke, full, starts, paper, fair, combinations, backends
     #[arg(default_value = "default")]
-    config: PathBuf,
+    pub(super) config: PathBuf,
     /// The folder for the results [default: results/NAME, after the config]
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
     #[command(flatten)]
-    flags: Flags,
+    pub(super) flags: Flags,
     /// Agents to train at once [default: one for each core]
     #[arg(long, value_name = "N")]
     jobs: Option<NonZeroUsize>,
@@ -33,7 +34,7 @@ pub struct AblateArgs {
     dry_run: bool,
     /// Submit the runs to Slurm as job arrays, and wait for them
     #[arg(long)]
-    slurm: bool,
+    pub(super) slurm: bool,
 }
 
 impl AblateArgs {
@@ -72,14 +73,16 @@ impl AblateArgs {
         };
         trained.map_err(|error| {
             Error::Failure(format!(
-                "{error}\nFinished runs are kept, and the same command does the rest."
+                "{error}\nFinished runs are kept. Once this is mended, the same command does the rest."
             ))
         })?;
         sweep.refresh()?;
-        report::publish(
-            &[sweep.folder.sweep(&sweep.whole, &sweep.contents)?],
-            &sweep.folder.path().join(report::PAGE),
-        )
+        let out = sweep.folder.path();
+        let sweeps = [sweep.folder.sweep(&sweep.whole, &sweep.contents)?];
+        let report = Report::of(&sweeps);
+        let needed = report.runs_lacking();
+        let advice = needed.and_then(|needed| advice::more_seeds(self, &plan, out, needed));
+        report::publish(&report, advice.as_deref(), &out.join(report::PAGE))
     }
 
     fn train(&self, sweep: &mut Session, plan: &Plan) -> Result<()> {
@@ -103,7 +106,7 @@ impl AblateArgs {
     }
 
     fn submit(&self, sweep: &mut Session, plan: &Plan, config: &Config) -> Result<()> {
-        let queue = slurm::Queue::of(&sweep.folder)?;
+        let mut queue = slurm::Queue::of(&sweep.folder)?;
         // An earlier call may have left jobs behind, whose runs must not be submitted twice.
         if queue.files().exists() && !missing(plan, &sweep.contents).is_empty() {
             queue.wait(|| sweep.refresh())?;
@@ -113,8 +116,8 @@ impl AblateArgs {
         if tasks.is_empty() {
             return Ok(());
         }
-        queue.submit(&tasks, &config.slurm, self.jobs.map(NonZeroUsize::get))?;
-        queue.wait(|| sweep.refresh())?;
+        let jobs = self.jobs.map(NonZeroUsize::get);
+        queue.run(&tasks, &config.slurm, jobs, || sweep.refresh())?;
         sweep.refresh()?;
         match missing(plan, &sweep.contents).len() {
             0 => Ok(()),
@@ -151,6 +154,7 @@ impl Session {
             self.folder.path().display(),
             tally(plan, tasks.len())
         ));
+        advice::unoptimised(&tasks).inspect(|warning| note(warning));
         tasks
     }
 }

@@ -1,6 +1,7 @@
 //! The two commands.
 
 mod ablate;
+mod advice;
 mod report;
 
 use std::io::{self, Write};

@@ -1,5 +1,7 @@
 //! `dessca report`.
 
+use std::collections::HashSet;
+use std::fs;
 use std::path::{Path, PathBuf};
 
 use super::print;
@@ -37,7 +39,11 @@ impl ReportArgs {
             .out
             .clone()
             .or_else(|| self.folders.first().map(|folder| folder.join(PAGE)));
-        publish(&sweeps, &page.unwrap_or_else(|| PAGE.into()))
+        publish(
+            &Report::of(&sweeps),
+            None,
+            &page.unwrap_or_else(|| PAGE.into()),
+        )
     }
 }
 
@@ -70,16 +76,31 @@ fn load(folder: &Folder) -> Result<Sweep> {
     folder.sweep(&plan, &contents)
 }
 
-/// Prints the table, and writes the page with its charts beside it.
-pub(super) fn publish(sweeps: &[Sweep], page: &Path) -> Result<()> {
+/// Prints the table and any advice, and writes the page with its charts beside it.
+pub(super) fn publish(report: &Report<'_>, advice: Option<&str>, page: &Path) -> Result<()> {
     let charts = page.with_file_name("charts");
     stored::create_folder(&charts)?;
-    let report = Report::of(sweeps);
     stored::write(page, report.html().as_bytes())?;
-    for (name, svg) in report.charts() {
+    let todays = report.charts();
+    for (name, svg) in &todays {
         stored::write(&charts.join(name), svg.as_bytes())?;
     }
-    print(&report.table())?;
+    remove_old_charts(&charts, &todays)?;
+    print(&(report.table() + advice.unwrap_or_default()))?;
     note(&format!("report: {}", page.display()));
+    Ok(())
+}
+
+/// Removes the charts of an earlier report that this one lacks. Any other file stays.
+fn remove_old_charts(folder: &Path, todays: &[(String, String)]) -> Result<()> {
+    let todays: HashSet<_> = todays.iter().map(|(name, _)| name.as_str()).collect();
+    let entries = fs::read_dir(folder).map_err(|error| Error::file("read", folder, error))?;
+    for entry in entries.flatten() {
+        let (name, path) = (entry.file_name(), entry.path());
+        let name = name.to_string_lossy();
+        if !todays.contains(&*name) && Report::drew(&name, || fs::read_to_string(&path).ok()) {
+            fs::remove_file(&path).map_err(|error| Error::file("remove", &path, error))?;
+        }
+    }
     Ok(())
 }

@@ -18,7 +18,8 @@ pub(super) fn read(path: &Path) -> Result<String> {
         .and_then(|source| source.take(MAX_BYTES + 1).read_to_end(&mut bytes))
         .map_err(|error| {
             Error::Input(if error.kind() == ErrorKind::NotFound {
-                let unknown = wording::unknown("config", &file, &SHIPPED.map(|(name, _)| name));
+                let names = Vec::from_iter(SHIPPED.iter().map(|(name, _)| *name));
+                let unknown = wording::unknown("config", &file, &names);
                 format!("{unknown}, or the path of a file")
             } else {
                 format!("cannot read {file}: {error}")

@@ -17,7 +17,7 @@ pub(crate) struct Flags {
     pub optimizer: Vec<String>,
     /// Agents to train for each arm
     #[arg(long, value_name = "N")]
-    seeds: Option<u32>,
+    pub seeds: Option<u32>,
     /// The seed of each arm's first agent, as for confirming a finding on new seeds
     #[arg(long, value_name = "N")]
     first_seed: Option<u32>,
@@ -26,7 +26,7 @@ pub(crate) struct Flags {
     steps: Option<u32>,
     /// What computes the networks: ndarray, flex or fused
     #[arg(long, value_name = "NAME")]
-    backend: Option<String>,
+    pub backend: Option<String>,
 }
 
 impl Flags {
@@ -37,6 +37,23 @@ impl Flags {
             ("--estimator", "estimators", &self.estimator),
             ("--optimizer", "optimizers", &self.optimizer),
         ]
+    }
+
+    /// The flags as a user would type them.
+    pub(crate) fn words(&self) -> Vec<String> {
+        let lists = self
+            .lists()
+            .map(|(flag, _, names)| (flag, (!names.is_empty()).then(|| names.join(","))));
+        let number = |value: Option<u32>| value.map(|value| value.to_string());
+        let values = [
+            ("--seeds", number(self.seeds)),
+            ("--first-seed", number(self.first_seed)),
+            ("--steps", number(self.steps)),
+            ("--backend", self.backend.clone()),
+        ];
+        let given = lists.into_iter().chain(values);
+        let given = given.filter_map(|(flag, value)| Some([flag.to_owned(), value?]));
+        given.flatten().collect()
     }
 
     /// Replaces the lists at the top of a config. A plugin that was there keeps its settings.

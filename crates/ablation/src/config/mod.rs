@@ -14,20 +14,27 @@ use crate::error::Result;
 pub(crate) use flags::Flags;
 pub(crate) use item::Item;
 
-/// The configs that are built in. The crate's `configs` is a link to the workspace's, which
-/// `cargo package` follows.
-const SHIPPED: [(&str, &str); 8] = [
-    ("default", include_str!("../../configs/default.toml")),
-    ("smoke", include_str!("../../configs/smoke.toml")),
-    ("full", include_str!("../../configs/full.toml")),
-    ("starts", include_str!("../../configs/starts.toml")),
-    ("paper", include_str!("../../configs/paper.toml")),
-    ("fair", include_str!("../../configs/fair.toml")),
-    (
-        "combinations",
-        include_str!("../../configs/combinations.toml"),
-    ),
-    ("backends", include_str!("../../configs/backends.toml")),
+/// Each name with the text of its file, from the folder that `build.rs` finds.
+macro_rules! configs {
+    ($($name:literal),*) => {
+        &[$((
+            $name,
+            include_str!(concat!(env!("CARGO_MANIFEST_DIR"), "/", env!("DESSCA_CONFIGS"), "/", $name, ".toml")),
+        )),*]
+    };
+}
+
+/// The configs that are built in.
+const SHIPPED: &[(&str, &str)] = configs![
+    "quick",
+    "default",
+    "smoke",
+    "full",
+    "starts",
+    "paper",
+    "fair",
+    "combinations",
+    "backends"
 ];
 
 /// What a config means where it says nothing.

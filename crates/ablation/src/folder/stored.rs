@@ -41,7 +41,7 @@ pub(crate) fn write_json(path: &Path, format: u32, content: &impl Serialize) -> 
     write(path, &json)
 }
 
-pub(super) fn read(path: &Path) -> Result<Option<Vec<u8>>> {
+pub(crate) fn read(path: &Path) -> Result<Option<Vec<u8>>> {
     match fs::read(path) {
         Ok(bytes) => Ok(Some(bytes)),
         Err(error) if error.kind() == io::ErrorKind::NotFound => Ok(None),

@@ -86,8 +86,11 @@ impl<'a> Study<'a> {
         self.groups.iter().flat_map(|group| &group.arms)
     }
 
-    pub(super) fn runs_needed(&self) -> usize {
-        runs_needed(self.tests)
+    /// The runs that each arm needs for a verdict, if some arm has too few.
+    pub(super) fn runs_lacking(&self) -> Option<usize> {
+        self.arms()
+            .any(|arm| arm.verdict() == Some(Verdict::TooFew))
+            .then(|| runs_needed(self.tests))
     }
 }
 

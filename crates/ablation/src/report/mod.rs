@@ -34,8 +34,18 @@ impl<'a> Report<'a> {
         terminal::render(&self.0)
     }
 
+    /// The runs that each arm needs for a verdict, if some arm has too few.
+    pub(crate) fn runs_lacking(&self) -> Option<usize> {
+        self.0.iter().filter_map(Study::runs_lacking).max()
+    }
+
     /// The page's charts as SVG files: each one's name, which is safe and unique, and its content.
     pub(crate) fn charts(&self) -> Vec<(String, String)> {
         charts::files(&self.0)
+    }
+
+    /// Whether a file has the name and the content of a chart of some report.
+    pub(crate) fn drew(name: &str, content: impl FnOnce() -> Option<String>) -> bool {
+        charts::is_chart(name, content)
     }
 }

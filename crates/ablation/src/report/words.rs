@@ -105,14 +105,10 @@ pub(super) fn caveats(study: &Study) -> Vec<String> {
             of_all(progress.failed)
         ));
     }
-    if study
-        .arms()
-        .any(|arm| arm.verdict() == Some(Verdict::TooFew))
-    {
+    if let Some(needed) = study.runs_lacking() {
         caveats.push(format!(
-            "With {}, a verdict takes at least {} finished runs in each arm, and a small effect takes many more.",
+            "With {}, a verdict takes at least {needed} finished runs in each arm, and a small effect takes many more.",
             counted(study.tests, "comparison"),
-            study.runs_needed(),
         ));
     }
     if study.arms().any(|arm| {

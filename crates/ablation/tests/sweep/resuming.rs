@@ -160,3 +160,20 @@ fn runs_on_new_seeds_are_never_pooled_with_those_before() {
         assert!(page.contains(runs), "{runs}");
     }
 }
+
+#[test]
+fn after_an_arm_is_renamed_only_todays_charts_and_the_users_files_are_left() {
+    let config =
+        |label| format!("initializers = ['uniform', {{ name = 'sobol', label = '{label}' }}]");
+    let bench = finished(&config("old"));
+    let chart = |name| bench.out("charts").join(name);
+    fs::copy(chart("mountain-car-map-old.svg"), chart("figure-3.svg")).unwrap();
+    fs::write(chart("road-map-2.svg"), "<svg/>").unwrap();
+    bench.configure(&config("new"));
+    bench.ablate(&[]).unwrap();
+
+    assert!(!chart("mountain-car-map-old.svg").exists());
+    for name in ["mountain-car-map-new.svg", "figure-3.svg", "road-map-2.svg"] {
+        assert!(chart(name).exists(), "{name}");
+    }
+}

@@ -7,6 +7,7 @@ use burn::{
 };
 
 use super::{FLUSH_BELOW, FLUSH_EVERY, Mlp, Network, Role, mlp::values};
+use crate::backend::home;
 use crate::settings::Adam;
 
 /// Both modules stay off the autodiff graph between updates, so that predictions pay nothing for it.
@@ -107,7 +108,7 @@ impl Network for Autodiff {
 
     fn module(&self) -> Mlp {
         let module = &self.online.module;
-        Mlp::from_layers(module.layers(), module.leak, module.output, &Device::flex())
+        Mlp::from_layers(module.layers(), module.leak, module.output, &home())
     }
 }
 

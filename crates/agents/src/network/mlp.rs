@@ -9,6 +9,8 @@ use dessca_core::Generator;
 use rand::RngExt;
 use serde::{Deserialize, Serialize};
 
+use crate::backend::home;
+
 /// What follows the last layer.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
@@ -63,7 +65,7 @@ impl Mlp {
                 biases: vec![0.0; outputs],
             }
         });
-        Self::from_layers(layers, leak, output, &Device::flex())
+        Self::from_layers(layers, leak, output, &home())
     }
 
     pub(crate) fn from_layers(

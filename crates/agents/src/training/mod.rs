@@ -107,6 +107,7 @@ impl<'a> Training<'a> {
         let plant = self.plant.build()?;
         let spec = plant.spec().clone();
         settings.check(&spec)?;
+        self.backend.check()?;
         let mut checkpoints = Checkpoints::new(self.plant, self.checkpoints, settings.steps)?;
         let mut episodes = Episodes::new(plant, initializer, settings, seed)?;
         let steering = self

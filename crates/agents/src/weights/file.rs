@@ -6,10 +6,10 @@ use std::{
     path::Path,
 };
 
-use burn::tensor::Device;
 use dessca_core::{Envelope, Snapshot};
 use serde::{Deserialize, Serialize};
 
+use crate::backend::home;
 use crate::{
     Error, Mlp, Result, Weights,
     network::{Layer, Output},
@@ -62,7 +62,7 @@ impl StoredNetwork {
             self.layers,
             self.leak,
             self.output,
-            &Device::flex(),
+            &home(),
         ))
     }
 }

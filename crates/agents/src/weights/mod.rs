@@ -12,7 +12,8 @@ use crate::{
     network::{Output, Predictor},
 };
 
-/// An agent's networks, as burn modules on the flex device, whichever backend trained them.
+/// An agent's networks, as burn modules on the flex device, whichever backend trained them. Without
+/// the feature `flex` they are on the ndarray device.
 #[derive(Clone, Debug)]
 pub struct Weights {
     actor: Option<Mlp>,

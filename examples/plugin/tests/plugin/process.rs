@@ -77,6 +77,7 @@ fn a_write_that_fails_stops_the_sweep_and_loses_nothing() {
 fn the_shipped_configs_list_their_runs_anywhere_and_write_nothing() {
     let folder = tempfile::tempdir().unwrap();
     let sizes = [
+        ("quick", 15 * 16),
         ("default", 13 * 2),
         ("smoke", 3 * 2),
         ("full", (15 + 15 + 16) * 20),
@@ -97,4 +98,34 @@ fn the_shipped_configs_list_their_runs_anywhere_and_write_nothing() {
     }
     assert_eq!(folder.path().read_dir().unwrap().count(), 0);
     fail(Command::new(PROGRAM).args(["ablate", "none"]), 2);
+}
+
+#[test]
+fn too_few_runs_end_with_a_command_that_gives_verdicts() {
+    let folder = tempfile::tempdir().unwrap();
+    let config = "initializers = ['uniform', 'sobol']\nenvs = ['sledge']\nseeds = 1";
+    std::fs::write(folder.path().join("it's mine.toml"), config).unwrap();
+    let mut first = Command::new(PROGRAM);
+    first.args(["ablate", "it's mine.toml", "--steps", "2"]);
+    let output = succeed(first.current_dir(&folder));
+    let warned = String::from_utf8_lossy(&output.stderr).contains("has not optimised burn");
+    assert_eq!(warned, cfg!(debug_assertions));
+
+    let table = String::from_utf8(output.stdout).unwrap();
+    let advised = table.lines().last().unwrap();
+    assert!(
+        advised.contains("--seeds 20 --steps 2 --backend fused --out"),
+        "{advised}"
+    );
+    let output = succeed(
+        Command::new("sh")
+            .args(["-c", advised])
+            .current_dir(&folder),
+    );
+    let said = String::from_utf8([output.stdout, output.stderr].concat()).unwrap();
+    assert!(
+        said.contains("40 runs finished") && !said.contains("few runs"),
+        "{said}"
+    );
+    assert!(!said.contains("warning"), "{said}");
 }

@@ -1,7 +1,9 @@
 //! `--slurm` against stand-ins for Slurm's commands, and against the real thing.
 
+use std::io::{BufRead, BufReader};
 use std::os::unix::fs::PermissionsExt;
-use std::{env, fs, path::Path, process::Command};
+use std::process::{Command, Stdio};
+use std::{env, fs, path::Path};
 
 use crate::{PROGRAM, process::fail, rows, succeed, sweep};
 
@@ -16,10 +18,14 @@ echo 7"#;
 const AWKWARD: &str = "it's 100%j $(false) out";
 
 /// Makes `command` a Slurm sweep, on stand-ins in `bin` with arrays of at most three tasks.
-fn with_stand_ins(mut command: Command, bin: &Path, sbatch: &str) -> Command {
+fn with_stand_ins(command: Command, bin: &Path, sbatch: &str) -> Command {
+    with_queue(command, bin, sbatch, "")
+}
+
+fn with_queue(mut command: Command, bin: &Path, sbatch: &str, squeue: &str) -> Command {
     for (name, script) in [
         ("sbatch", sbatch),
-        ("squeue", ""),
+        ("squeue", squeue),
         ("scontrol", "echo MaxArraySize = 3"),
     ] {
         fs::write(bin.join(name), format!("#!/bin/sh\n{script}\n")).unwrap();
@@ -102,24 +108,122 @@ fn jobs_that_end_without_a_result_are_an_error() {
     );
 }
 
+/// Queues an array's tasks on the cluster `far`, unless that makes more than `$LIMIT`.
+const LIMITED_SBATCH: &str = r#"
+cd "$(dirname "$0")" && touch queue
+for argument; do case $argument in --array=0-*) last=${argument#*0-};; esac; done
+if [ $(($(wc -l < queue) + last)) -ge "$LIMIT" ]; then
+    echo "sbatch: error: AssocMaxSubmitJobLimit" >&2; exit 1
+fi
+for index in $(seq 0 "$last"); do echo "$index $argument" | tee -a submitted >> queue; done
+echo '7;far'"#;
+
+/// Shows that queue only if it is asked for `far` with no filter. Each look gets one task done,
+/// unless `$STUCK` gives a reason why not.
+const FAR_SQUEUE: &str = r#"
+cd "$(dirname "$0")"
+case "$*" in *--clusters=far*) [ -z "$SQUEUE_PARTITION" ] || exit 0;; *) exit 0;; esac
+echo "CLUSTER: far"
+sed "s/.*/PENDING|${STUCK:-Priority}/" queue
+if [ -z "$STUCK" ] && read -r index script < queue; then
+    SLURM_ARRAY_TASK_ID=$index sh "$script" && tail -n +2 queue > rest && mv rest queue
+fi"#;
+
+fn on_far_cluster(out: &Path, bin: &Path, limit: &str) -> Command {
+    let mut command = with_queue(sweep(out, "1"), bin, LIMITED_SBATCH, FAR_SQUEUE);
+    command.env("LIMIT", limit).env("SQUEUE_PARTITION", "other");
+    command
+}
+
+fn submitted(bin: &Path) -> usize {
+    fs::read_to_string(bin.join("submitted"))
+        .unwrap()
+        .lines()
+        .count()
+}
+
+/// Starts a sweep, and ends it once it has written a line with `words`.
+fn interrupt_at(command: &mut Command, words: &str) {
+    let mut child = command.stderr(Stdio::piped()).spawn().unwrap();
+    let mut lines = BufReader::new(child.stderr.take().unwrap()).lines();
+    let found = lines.any(|line| line.unwrap().contains(words));
+    child.kill().unwrap();
+    child.wait().unwrap();
+    assert!(found, "{words}");
+}
+
 #[test]
-#[ignore = "needs root, and installs Slurm"]
-fn a_real_slurm_gives_the_local_scores() {
+fn under_a_submit_limit_runs_go_in_waves_and_each_once() {
+    let folder = tempfile::tempdir().unwrap();
+    let (bin, out) = (folder.path(), &folder.path().join("out"));
+    let errors = fail(&mut on_far_cluster(out, bin, "0"), 1);
+    assert!(errors.contains("AssocMaxSubmitJobLimit"), "{errors}");
+
+    succeed(&mut on_far_cluster(out, bin, "2"));
+    assert_eq!(submitted(bin), 4);
+    assert_scores_equal_local_ones(out, "1");
+}
+
+#[test]
+fn a_pending_job_shows_its_reason_and_a_rerun_finds_it_on_its_cluster() {
+    let folder = tempfile::tempdir().unwrap();
+    let (bin, out) = (folder.path(), &folder.path().join("out"));
+    let mut stuck = on_far_cluster(out, bin, "9");
+    interrupt_at(
+        stuck.env("STUCK", "PartitionTimeLimit"),
+        "pending: 4 (PartitionTimeLimit). If",
+    );
+
+    succeed(&mut on_far_cluster(out, bin, "9"));
+    assert_eq!((submitted(bin), rows(out).len()), (4, 4));
+}
+
+/// `sledge.toml` with a `slurm` table, and the command that runs it on a real Slurm.
+fn on_real_slurm(out: &Path, slurm: &str, prefix: &[&str]) -> Command {
+    let config = out.with_extension("toml");
+    let sledge = fs::read_to_string("sledge.toml").unwrap();
+    fs::write(&config, format!("slurm = {{ {slurm} }}\n{sledge}")).unwrap();
+    let mut command = Command::new("../../scripts/with-slurm.sh");
+    command.args(prefix).args([PROGRAM, "ablate"]).arg(config);
+    command
+        .args(sweep(out, "2").get_args().skip(2))
+        .arg("--slurm");
+    command
+}
+
+fn arrays(output: &std::process::Output) -> usize {
+    String::from_utf8_lossy(&output.stderr)
+        .matches("submitted job array")
+        .count()
+}
+
+/// One test, so that two do not install packages at once.
+#[test]
+#[ignore = "needs root, and installs Slurm and MariaDB"]
+fn a_real_slurm_gives_the_local_scores_within_its_limits() {
     let folder = tempfile::tempdir().unwrap();
     let out = &folder.path().join(AWKWARD);
-    let mut command = Command::new("../../scripts/with-slurm.sh");
-    let output = succeed(
-        command
-            .env("MAX_ARRAY_SIZE", "3")
-            .arg(PROGRAM)
-            .args(sweep(out, "2").get_args())
-            .arg("--slurm"),
-    );
     assert_eq!(
-        String::from_utf8_lossy(&output.stderr)
-            .matches("submitted job array")
-            .count(),
+        arrays(&succeed(
+            on_real_slurm(out, "", &[]).env("MAX_ARRAY_SIZE", "3")
+        )),
         3
     );
     assert_scores_equal_local_ones(out, "2");
+
+    let out = &folder.path().join("waves");
+    let mut limited = on_real_slurm(out, "options = ['--clusters=dessca']", &[]);
+    limited
+        .env("MAX_SUBMIT_JOBS", "3")
+        .env("SQUEUE_STATES", "failed");
+    assert!(arrays(&succeed(&mut limited)) >= 3);
+    assert_scores_equal_local_ones(out, "2");
+
+    let out = &folder.path().join("pending");
+    let mut too_long = on_real_slurm(out, "time = '2:00:00'", &["timeout", "10"]);
+    let errors = fail(too_long.env("MAX_TIME", "60"), 124);
+    assert!(
+        errors.contains("pending: 8 (PartitionTimeLimit)"),
+        "{errors}"
+    );
 }

@@ -84,6 +84,23 @@ pub(super) fn files(studies: &[Study]) -> Vec<(String, String)> {
     files
 }
 
+/// Whether [`files`] could have given this file. A copy under a name of the user's, or one that a
+/// drawing program has saved, does not pass.
+pub(super) fn is_chart(name: &str, content: impl FnOnce() -> Option<String>) -> bool {
+    let Some(stem) = name.strip_suffix(".svg") else {
+        return false;
+    };
+    let last = stem.trim_end_matches(|c: char| c.is_ascii_digit() || c == '-');
+    let kinds = ["overview", "boxes", "curves", "pairs", "cost", "map"];
+    let is_slug = stem
+        .chars()
+        .all(|c| matches!(c, 'a'..='z' | '0'..='9' | '-'));
+    is_slug
+        && (kinds.iter().any(|kind| last.ends_with(kind))
+            || stem.split('-').any(|word| word == "map"))
+        && content().is_some_and(|text| svg::is_ours(&text))
+}
+
 /// The titles' ASCII letters and digits, in lower case, with hyphens between words.
 fn slug(titles: &[&str]) -> String {
     let titles: Vec<String> = titles

@@ -226,12 +226,20 @@ impl Svg {
     pub(super) fn finish(self, height: f64, caption: String) -> Chart {
         let (width, height) = (WIDTH + 2.0 * BORDER, (height + 2.0 * BORDER).ceil());
         let svg = format!(
-            r##"<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{height}" viewBox="-{BORDER} -{BORDER} {width} {height}" font-family="Helvetica, Arial, 'Liberation Sans', sans-serif" role="img" aria-label="{}"><rect x="-{BORDER}" y="-{BORDER}" width="{width}" height="{height}" fill="#fff"/>{}</svg>"##,
+            r##"{OPENING} width="{width}" height="{height}" viewBox="-{BORDER} -{BORDER} {width} {height}" {STYLE} aria-label="{}"><rect x="-{BORDER}" y="-{BORDER}" width="{width}" height="{height}" fill="#fff"/>{}</svg>"##,
             escaped(&caption),
             self.0,
         );
         Chart { svg, caption }
     }
+}
+
+const OPENING: &str = r#"<svg xmlns="http://www.w3.org/2000/svg""#;
+const STYLE: &str = r#"font-family="Helvetica, Arial, 'Liberation Sans', sans-serif" role="img""#;
+
+/// Whether [`Svg::finish`] wrote this text.
+pub(super) fn is_ours(text: &str) -> bool {
+    text.starts_with(OPENING) && text.contains(STYLE)
 }
 
 /// The closed outline of the rectangle between two x and two y.

@@ -10,10 +10,10 @@ mod matrix;
 mod predictor;
 mod product;
 
-use burn::tensor::Device;
 use pulp::Arch;
 
 use super::{Mlp, Network, Role};
+use crate::backend::home;
 use crate::settings::Adam;
 use adam::Optimiser;
 use dense::{Dense, Pass};
@@ -239,6 +239,6 @@ impl Network for Fused {
 
     fn module(&self) -> Mlp {
         let layers = self.online.layers.iter().map(Dense::layer);
-        Mlp::from_layers(layers, self.leak, self.online.output, &Device::flex())
+        Mlp::from_layers(layers, self.leak, self.online.output, &home())
     }
 }
