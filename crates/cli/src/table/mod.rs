@@ -12,13 +12,14 @@ mod names;
 mod npy;
 mod number;
 mod print;
+mod report;
+mod reread;
 mod row;
 mod separator;
 mod survey;
 mod values;
 mod workbook;
 
-use std::ops::ControlFlow;
 use std::path::Path;
 use std::rc::Rc;
 
@@ -26,17 +27,16 @@ use anyhow::{Context, Result};
 use dessca::Axis;
 use encoding_rs::Encoding;
 
-use crate::output::{inert, listed, quoted, tell};
+use crate::output::{inert, tell};
 use crate::source::Source;
 use format::Format;
-use layout::{Layout, stop_if};
+use layout::Layout;
 pub(crate) use names::find;
 use number::Decimal;
 pub(crate) use print::print_rows;
 pub(crate) use row::Row;
-use row::Visit;
 use survey::Survey;
-use values::{Pass, Reader};
+use values::Reader;
 
 /// The most rows of data that any command reads.
 pub(crate) const MAX_ROWS: usize = 10_000_000;
@@ -188,61 +188,6 @@ impl Table {
         Ok((table, pass.values))
     }
 
-    /// Tells what was passed over, and what may be wrong.
-    fn report(&self, pass: &Pass) {
-        for (aside, (first, count)) in &pass.asides {
-            self.tell("note", aside.note(first, *count));
-        }
-        let titles = self.layout.titles.as_deref().unwrap_or_default();
-        if self.layout.delimiter.is_some() && (1..titles.len()).contains(&pass.longest) {
-            self.tell(
-                "warning",
-                format_args!(
-                    "every row is shorter than the header, which leaves {} empty; \
-                     check that no column has its neighbour's name",
-                    listed(&titles[pass.longest..])
-                ),
-            );
-        }
-        if pass.bad.count > 0 {
-            let (count, all, places) = (pass.bad.count, self.kept.len(), pass.bad.places());
-            self.tell(
-                "warning",
-                format_args!("skipped {count} of {all} rows: {places}"),
-            );
-        }
-        if pass.doubtful.count > 0 {
-            let places = pass.doubtful.places();
-            self.tell(
-                "warning",
-                format_args!("{places}; --skip-bad-rows passes over such rows"),
-            );
-        }
-    }
-
-    /// Warns of each column that is no axis, but is numbers for the most part or has only gaps.
-    fn warn_of_lost_columns(&self) {
-        for (index, column) in self.survey.columns.iter().enumerate() {
-            let is_numeric = 2 * column.numbers >= column.filled
-                || column.numbers + column.missing == column.filled;
-            if is_numeric && column.varies(self.decimal) && self.is_other(index) {
-                let first = column.first_text.as_ref().map_or_else(String::new, |cell| {
-                    format!(", such as {} in row {}", quoted(&cell.text), cell.row)
-                });
-                self.tell(
-                    "warning",
-                    format_args!(
-                        "column {} is no axis, as {} of its {} cells are not numbers{first}; \
-                         to use it, give the axes with --axis, and --skip-bad-rows",
-                        quoted(&self.column_name(index)),
-                        self.survey.rows - column.numbers,
-                        self.survey.rows
-                    ),
-                );
-            }
-        }
-    }
-
     /// Prints a note or a warning about the file.
     pub(crate) fn tell(&self, kind: &str, message: impl std::fmt::Display) {
         tell(kind, format_args!("{}: {message}", self.name()));
@@ -290,91 +235,5 @@ impl Table {
             header[column] = inert(axis.name());
         }
         header
-    }
-
-    /// Where an editor or a spreadsheet shows the row at `index`.
-    pub(crate) fn row_number(&self, index: usize) -> Result<usize> {
-        Ok(self.rows(&[index])?[0].number)
-    }
-
-    /// Prints the rows at `indices` in that order, with all their cells.
-    pub(crate) fn print(&self, header: &[String], indices: &[usize]) -> Result<()> {
-        if indices.len() == self.len && indices.is_sorted() {
-            return self.print_as(header, &|visit| self.scan(visit));
-        }
-        let rows = self.rows(indices)?;
-        self.print_as(header, &|visit| print::each(&rows, visit))
-    }
-
-    /// Prints every row, with one of `values` in a last column.
-    pub(crate) fn print_with(&self, header: &[String], values: &[f64]) -> Result<()> {
-        self.print_as(header, &|visit| {
-            let (mut longer, mut values) = (Row::default(), values.iter());
-            self.scan(&mut |row| {
-                longer.clone_from(row);
-                longer.resize(self.layout.width);
-                longer.push_number(values.next().copied().unwrap_or(f64::NAN));
-                visit(&longer)
-            })
-        })
-    }
-
-    fn print_as(&self, header: &[String], rows: &dyn Fn(Visit<'_>) -> Result<()>) -> Result<()> {
-        let mut marks = self.survey.marks(self.layout.delimiter);
-        for (index, (mark, column)) in marks.iter_mut().zip(&self.survey.columns).enumerate() {
-            let name = || quoted(&self.column_name(index));
-            if column.has_formula {
-                let name = name();
-                self.tell(
-                    "warning",
-                    format_args!("formulas in column {name} were never calculated, and are printed as empty cells"),
-                );
-            }
-            let has_mark = self.decimal.or(*mark);
-            *mark = match &column.first_doubt {
-                _ if !column.holds_numbers() && !self.columns.contains(&index) => None,
-                Some((cell, _)) if has_mark.is_none() => {
-                    let (text, name) = (quoted(&cell.text), name());
-                    self.tell(
-                        "warning",
-                        format_args!(
-                            "{text} in column {name} may have a decimal mark or one of thousands, \
-                             and is printed as it is; --decimal settles it"
-                        ),
-                    );
-                    None
-                }
-                _ => has_mark.or(Some(Decimal::Point)),
-            };
-        }
-        print::print(header, &marks, rows)
-    }
-
-    /// The rows at `indices`, which are all different.
-    fn rows(&self, indices: &[usize]) -> Result<Vec<Row>> {
-        let mut places: Vec<_> = indices.iter().copied().zip(0..).collect();
-        places.sort_unstable_by(|a: &(usize, usize), b| b.cmp(a));
-        let (mut rows, mut index) = (vec![Row::default(); indices.len()], 0);
-        self.scan(&mut |row| {
-            if let Some((_, place)) = places.pop_if(|(next, _)| *next == index) {
-                rows[place].clone_from(row);
-            }
-            index += 1;
-            Ok(stop_if(places.is_empty()))
-        })?;
-        Ok(rows)
-    }
-
-    /// Reads the file again, and gives each row that gave values to `visit`.
-    fn scan(&self, visit: Visit<'_>) -> Result<()> {
-        self.source
-            .check_unchanged()
-            .context(self.name().to_owned())?;
-        let mut kept = self.kept.iter();
-        self.layout
-            .walk(&self.format, &mut |_, _| {}, &mut |row| match kept.next() {
-                Some(true) => visit(row),
-                _ => Ok(ControlFlow::Continue(())),
-            })
     }
 }

@@ -18,6 +18,13 @@ const MISSING: [&str; 12] = [
 /// Is given each row in turn, and says whether to go on.
 pub(super) type Visit<'a> = &'a mut dyn FnMut(&Row) -> Result<ControlFlow<()>>;
 
+pub(super) fn stop_if(done: bool) -> ControlFlow<()> {
+    match done {
+        true => ControlFlow::Break(()),
+        false => ControlFlow::Continue(()),
+    }
+}
+
 #[derive(Clone, Debug)]
 enum Cell {
     Number(f64),

@@ -14,7 +14,7 @@ use calamine::{
 use super::format::Format;
 use super::layout::Layout;
 use super::names::folded;
-use super::row::{Row, Visit};
+use super::row::{Row, Visit, stop_if};
 use super::{ReadArgs, Wanted, names_of};
 use crate::failure::{bad_input, refuse};
 use crate::output::{listed, quoted, shortened, tell};
@@ -193,7 +193,7 @@ impl Sheet {
             } else if cell.formula.is_some() && cell.data != Data::Empty {
                 calculated.insert(cell.column);
             }
-            Ok(super::layout::stop_if(left == 0 && !unsettled))
+            Ok(stop_if(left == 0 && !unsettled))
         })?;
         sheet.left = left;
         for (column, name) in zeros.into_iter().filter(|_| unsettled) {
