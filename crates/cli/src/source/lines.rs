@@ -37,7 +37,7 @@ impl<'a> Lines<'a> {
         }
         let encoding = Encoding::for_bom(&first)
             .map(|(encoding, _)| encoding)
-            .or(source.encoding)
+            .or(source.encoding.filter(|&given| !is_utf8(&first, given)))
             .or_else(|| unmarked_utf16(&first))
             .filter(|&encoding| encoding != UTF_8);
         let mut lines = Self {
@@ -140,6 +140,16 @@ impl<'a> Lines<'a> {
             .flat_map(|chunk| [chunk.valid().into(), decode(chunk.invalid())])
             .collect()
     }
+}
+
+/// Whether text is UTF-8 although a code page was `given`, which may be meant for another file.
+/// A few characters of an East Asian code page can pass for UTF-8, but hardly for its long forms.
+fn is_utf8(bytes: &[u8], given: &'static Encoding) -> bool {
+    let is_whole = str::from_utf8(bytes)
+        .err()
+        .is_none_or(|error| error.error_len().is_none() && bytes.len() as u64 == BLOCK);
+    let least = if given.is_single_byte() { 0x80 } else { 0xe0 };
+    given.is_ascii_compatible() && is_whole && bytes.iter().any(|&byte| byte >= least)
 }
 
 /// In UTF-16, every other byte of digits and separators is zero.

@@ -90,7 +90,23 @@ pub(super) fn below_settings(rows: &[Row]) -> Option<std::ops::Range<usize>> {
 pub(super) fn find(rows: &[Row], settings: usize, names: &[&str]) -> Option<usize> {
     by_names(rows, settings, names)
         .or_else(|| counts_columns(rows).then_some(0))
-        .or_else(|| Some(settings + by_shape(&rows[settings..], names.is_empty())?))
+        .or_else(|| {
+            let position = settings + by_shape(&rows[settings..], names.is_empty())?;
+            Some(position - usize::from(has_numbered_channels(&rows[..=position])))
+        })
+}
+
+/// Whether the last of `rows` repeats a word, and so holds the units of names like `t,1,2` above it.
+fn has_numbered_channels(rows: &[Row]) -> bool {
+    let [.., above, row] = rows else {
+        return false;
+    };
+    let columns: Vec<_> = row.filled().collect();
+    above.is_word(0)
+        && above.has_number()
+        && above.filled().eq(row.filled())
+        && repeats(&texts(row, &columns))
+        && !repeats(&texts(above, &columns))
 }
 
 /// The names in a header, without the mark of a comment: NumPy and MATLAB write theirs as one.
@@ -252,11 +268,11 @@ fn by_shape(rows: &[Row], needs_names: bool) -> Option<usize> {
         if numbers == numeric.len() || headed && numbers > 0 {
             break;
         }
+        let is_phrase = row.text(0).split_whitespace().count() > 2;
+        let is_remark = row.is_comment() && (has_columns || best.is_some() && is_phrase);
         // pandas leaves its index without a name.
         let nameable = numeric.len() - usize::from(numeric[0] == 0 && row.is_blank(0));
-        if 2 * words(row, &numeric) <= nameable
-            || row.is_comment() && (has_columns || best.is_some())
-        {
+        if 2 * words(row, &numeric) <= nameable || is_remark {
             continue;
         }
         let filled = row.filled().count();

@@ -145,13 +145,22 @@ impl Table {
             let format = if npy::recognises(&source) {
                 Format::Array(npy::Array::open(source.bytes())?)
             } else {
-                Format::Text(Rc::clone(&source), separator::detect(&source)?)
+                Format::Text(Rc::clone(&source), separator::detect(&source, wanted)?)
             };
             let layout = Layout::of(&format, wanted, args.header)?;
             (format, layout)
         };
         let note = |note: &str| tell("note", format_args!("{}: {note}", source.name));
         layout.notes.iter().for_each(|text| note(text));
+        // What we print has points between commas, and may be read beside a file that needs the flag.
+        let mut decimal = args.decimal;
+        if decimal == Some(Decimal::Comma)
+            && layout.delimiter == Some(b',')
+            && Survey::of(&layout.sample).shows() == [true, false]
+        {
+            note("the numbers have decimal points, so --decimal comma does not apply");
+            decimal = None;
+        }
         let mut columns = None;
         if !wanted.is_empty() {
             let (found, with_units) = layout.columns_of(&names_of(wanted))?;
@@ -166,7 +175,8 @@ impl Table {
             wanted,
             columns,
             max_rows,
-            args,
+            decimal,
+            skip_bad_rows: args.skip_bad_rows,
         };
         let (plan, mut pass) = reader.read()?;
         let mut table = Self {
@@ -177,7 +187,7 @@ impl Table {
             len: pass.kept.len() - pass.bad.count,
             kept: std::mem::take(&mut pass.kept),
             survey: std::mem::take(&mut pass.survey),
-            decimal: args.decimal,
+            decimal,
         };
         table.layout.sample = Vec::new();
         table.layout.width = table.layout.width.max(table.survey.columns.len());

@@ -6,8 +6,9 @@ use anyhow::Result;
 
 use super::delimited::{Splitter, declared};
 use super::head::{Quota, usual_length};
-use super::number;
+use super::names::tidy;
 use super::row::{Row, is_word};
+use super::{Wanted, number};
 use crate::source::{Lines, Source};
 
 /// In order of preference. A space stands for any run of white space.
@@ -26,7 +27,7 @@ enum Fit {
 }
 
 /// A text that has no separator is one column, and gets the tab.
-pub(super) fn detect(source: &Source) -> Result<u8> {
+pub(super) fn detect(source: &Source, wanted: &[Wanted<'_>]) -> Result<u8> {
     let (mut reader, mut quota, mut lines) = (Lines::of(source)?, Quota::default(), Vec::new());
     while let Some(line) = reader.next()? {
         if !line.trim().is_empty() {
@@ -40,6 +41,9 @@ pub(super) fn detect(source: &Source) -> Result<u8> {
     if let Some(delimiter) = lines.first().and_then(|line| declared(line)) {
         return Ok(delimiter);
     }
+    if is_ours(&lines, wanted) {
+        return Ok(b',');
+    }
     // Lines of prose or settings may outnumber the rows below them, and have other separators.
     let numbers_start = lines.iter().position(|line| !is_word(line));
     let table = &lines[numbers_start.unwrap_or(0).saturating_sub(1)..];
@@ -47,9 +51,28 @@ pub(super) fn detect(source: &Source) -> Result<u8> {
         (Some((delimiter, Fit::Perfect)), _)
         | (_, Some((delimiter @ (b';' | b',' | b'|'), Fit::Perfect)))
         | (Some((delimiter, _)), _)
-        | (_, Some((delimiter, _))) => delimiter,
-        (None, None) => b'\t',
+        | (_, Some((delimiter @ (b';' | b'|' | b' '), _))) => delimiter,
+        // Commas that fit so poorly are decimal marks.
+        _ => b'\t',
     })
+}
+
+/// Whether commas give even rows under exactly the axes' names, as `sample` prints them. Labels
+/// such as `N 87` would suggest another separator where there are few numbers.
+fn is_ours(lines: &[String], wanted: &[Wanted<'_>]) -> bool {
+    let mut splitter = Splitter::new(b',');
+    let mut rows = lines
+        .iter()
+        .filter_map(|line| Some(splitter.feed(line).ok()??.clone()));
+    let has_names = |header: Row| {
+        let titles: Vec<_> = (0..header.len())
+            .map(|column| tidy(&header.text(column)))
+            .collect();
+        titles.len() == wanted.len() && wanted.iter().all(|axis| titles.contains(&tidy(axis.name)))
+    };
+    wanted.iter().any(|axis| axis.labels().is_some())
+        && rows.next().is_some_and(has_names)
+        && rows.all(|row| row.len() == wanted.len())
 }
 
 fn best(lines: &[String]) -> Option<(u8, Fit)> {

@@ -110,11 +110,16 @@ impl Survey {
         }
     }
 
+    /// Whether some numbers can only be read with a point, and whether some only with a comma.
+    pub(super) fn shows(&self) -> [bool; 2] {
+        let numeric = || self.columns.iter().filter(|column| column.holds_numbers());
+        [0, 1].map(|mark| numeric().any(|column| column.shows[mark]))
+    }
+
     /// For each column that has a number like 1.234, the mark by which to read it: the one that the
     /// other numbers of the column or else of the file show, or the one that goes with the separator.
     pub(super) fn marks(&self, delimiter: Option<u8>) -> Vec<Option<Decimal>> {
-        let numeric = || self.columns.iter().filter(|column| column.holds_numbers());
-        let file = [0, 1].map(|mark| numeric().any(|column| column.shows[mark]));
+        let file = self.shows();
         let mark = |column: &Column| {
             let (_, reading) = column.first_doubt.as_ref()?;
             let has_point =

@@ -5,13 +5,13 @@ use std::ops::ControlFlow;
 
 use anyhow::Result;
 
+use super::Wanted;
 use super::format::Format;
 use super::layout::{Aside, Layout};
 use super::names::find_label;
 use super::number::{Decimal, Reading};
 use super::row::Row;
 use super::survey::Survey;
-use super::{ReadArgs, Wanted};
 use crate::failure::{bad_input, refuse};
 use crate::output::{number, quoted};
 
@@ -90,7 +90,9 @@ pub(super) struct Reader<'a> {
     /// The column of each of those, or `None` if every column of numbers that vary is an axis.
     pub(super) columns: Option<Vec<usize>>,
     pub(super) max_rows: usize,
-    pub(super) args: &'a ReadArgs,
+    /// The mark, if the user gave one.
+    pub(super) decimal: Option<Decimal>,
+    pub(super) skip_bad_rows: bool,
 }
 
 impl Reader<'_> {
@@ -106,7 +108,7 @@ impl Reader<'_> {
                 (pass, plan) = (self.pass(&known)?, known);
             }
         }
-        if pass.bad.count > 0 && !self.args.skip_bad_rows {
+        if pass.bad.count > 0 && !self.skip_bad_rows {
             return Err(self.refusal(&pass));
         }
         if pass.bad.count > 0 && pass.values.is_empty() {
@@ -118,15 +120,12 @@ impl Reader<'_> {
 
     fn plan(&self, survey: &Survey) -> Plan {
         let marks = survey.marks(self.layout.delimiter);
-        let mark = |column: usize| self.args.decimal.or(*marks.get(column)?);
+        let mark = |column: usize| self.decimal.or(*marks.get(column)?);
         let is_axis = |&index: &usize| {
             let column = &survey.columns[index];
             // A column that is mostly empty would cost most of the rows.
             let is_full = 2 * column.numbers >= survey.rows;
-            let is_numeric = match self.args.skip_bad_rows {
-                true => is_full,
-                false => column.holds_numbers(),
-            };
+            let is_numeric = is_full && (self.skip_bad_rows || column.holds_numbers());
             is_numeric && column.varies(mark(index)) && !self.layout.is_index(index)
         };
         let columns = self.columns.clone();
@@ -162,7 +161,7 @@ impl Reader<'_> {
             }
             let doubt = self.layout.doubt(row, &plan.columns);
             let with_place = |why| format!("row {}: {why}", row.number);
-            let is_bad = fault.is_some() || doubt.is_some() && self.args.skip_bad_rows;
+            let is_bad = fault.is_some() || doubt.is_some() && self.skip_bad_rows;
             if let Some((axis, column)) = fault {
                 pass.has_formula |= pass.bad.count == 0 && row.formula(column).is_some();
                 pass.bad.add(row, || self.fault(row, axis, column));
@@ -182,7 +181,7 @@ impl Reader<'_> {
             pass.longest = pass.longest.max(row.len());
             self.check_size(&pass)?;
             // With no axes given, later rows may yet show that the column is none.
-            if is_bad && !self.args.skip_bad_rows && self.columns.is_some() {
+            if is_bad && !self.skip_bad_rows && self.columns.is_some() {
                 return Err(self.refusal(&pass));
             }
             Ok(ControlFlow::Continue(()))
@@ -198,7 +197,7 @@ impl Reader<'_> {
         mark: Decimal,
     ) -> Result<Option<f64>> {
         if let Some(Reading::Only(shown, _)) = reading
-            && self.args.decimal.is_some_and(|given| given != shown)
+            && self.decimal.is_some_and(|given| given != shown)
         {
             let (place, text) = (self.place(row.number, column), quoted(&row.text(column)));
             refuse!("{place}: {text} does not have the mark that --decimal gives");
@@ -226,7 +225,7 @@ impl Reader<'_> {
     fn check_marks(&self, plan: &Plan, survey: &Survey) -> Result<()> {
         let marks = survey.marks(self.layout.delimiter);
         for (axis, &column) in plan.columns.iter().enumerate() {
-            if self.args.decimal.is_none()
+            if self.decimal.is_none()
                 && self.wanted.get(axis).and_then(Wanted::labels).is_none()
                 && let Some((cell, reading)) = survey
                     .columns

@@ -270,6 +270,10 @@ fn the_first_row_of_words_has_the_names_and_the_next_the_units() {
     for (text, printed) in [
         ("Operator,Alice\nx,y\n1,1\n2,2\n3,3\n", "x,y\n2,2\n"),
         ("# raw data\nt v\n1 1\n2 2\n3 3\n", "t,v\n2,2\n"),
+        (
+            "t,1,2\nsecond,Volt,Volt\n1,1,1\n2,2,2\n3,3,3\n",
+            "t,1,2\n2,2,2\n",
+        ),
         ("Bench 4\nt\n1\n2\n3\n", "t\n2\n"),
         ("temp,p\ndegC,bar\n1,1\n2,2\n3,3\n", "temp,p\n2,2\n"),
         (
@@ -391,6 +395,17 @@ fn a_column_of_mostly_numbers_is_not_dropped_in_silence() {
         notes.contains("the axes are \"t\", \"T\"") && notes.contains("skipped 300"),
         "{notes}"
     );
+}
+
+#[test]
+fn settings_beside_the_data_are_no_axis() {
+    let text = "Length,5,,0,1\nScale,2,,1,3\n,,,2,2\n,,,3,5\n,,,4,4\n";
+    let notes = Folder::new().with("file", text).run("thin file -n 1").err;
+    assert!(
+        notes.contains("warning: file: column \"x2\" is no axis"),
+        "{notes}"
+    );
+    assert!(notes.contains("the axes are \"x4\", \"x5\";"), "{notes}");
 }
 
 #[test]

@@ -51,6 +51,30 @@ fn a_last_row_labelled_mean_is_no_total() {
     assert_eq!(ranges(&folder.with("kept", kept), "kept"), [(1.0, 9.0)]);
 }
 
+#[test]
+fn printed_rows_read_back_beside_the_file_that_needs_flags() {
+    let folder = Folder::new().with("file", b"\xf2\xee\xea;y\n1,125;1\n2,250;2\n3,375;3\n");
+    let line = "sample --from file --encoding cp1251 --decimal comma";
+    let first = folder.run(&format!("{line} -n 2"));
+    let rest = folder
+        .with("done", &first.out)
+        .run(&format!("{line} -n 1 --visited done"));
+    let mut all = [first.numbers("ток"), rest.numbers("ток")].concat();
+    all.sort_by(f64::total_cmp);
+    assert_eq!(all, [1.125, 2.25, 3.375]);
+}
+
+#[test]
+fn labels_that_hold_other_separators_read_back() {
+    for axes in ["a=2;3,4;5,x|1", "#a=1;1,2;3 b;c=%1,mean"] {
+        let printed = Folder::new().run(&format!("sample -n 3 --axis {axes}")).out;
+        let again = Folder::new()
+            .with("plan", &printed)
+            .run(&format!("thin plan -n 3 --axis {axes}"));
+        assert_eq!((again.out, again.err), (printed, String::new()));
+    }
+}
+
 /// So many thousandths, as people write them.
 fn written(thousandths: i64, comma: bool, grouped: bool) -> String {
     let (whole, fraction) = (thousandths.abs() / 1000, thousandths.abs() % 1000);
