@@ -141,11 +141,18 @@ fn split(lines: impl IntoIterator<Item = impl AsRef<str>>, delimiter: u8) -> Res
     }
 }
 
-/// Under a lone name, `1,5` is one number and not two.
+/// Under a lone name, and perhaps its unit, `1,5` is one number and not two.
 fn is_one_named_column(lines: &[String]) -> bool {
     let [name, values @ ..] = lines else {
         return false;
     };
+    let is_unit = |line: &String| {
+        is_word(line)
+            && !line
+                .trim()
+                .contains(|c| DELIMITERS.map(char::from).contains(&c))
+    };
+    let values = &values[usize::from(values.first().is_some_and(is_unit))..];
     let is_value = |line: &String| !line.contains(' ') && number::read(line).is_some();
     !name.contains(['\t', ';', ',', '|', '#'])
         && name.starts_with(char::is_alphabetic)
