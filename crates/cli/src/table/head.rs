@@ -269,7 +269,8 @@ fn by_shape(rows: &[Row], needs_names: bool) -> Option<usize> {
             break;
         }
         let is_phrase = row.text(0).split_whitespace().count() > 2;
-        let is_remark = row.is_comment() && (has_columns || best.is_some() && is_phrase);
+        let is_named = best.is_some_and(|(above, _)| !rows[above].is_comment());
+        let is_remark = row.is_comment() && (has_columns || is_named && is_phrase);
         // pandas leaves its index without a name.
         let nameable = numeric.len() - usize::from(numeric[0] == 0 && row.is_blank(0));
         if 2 * words(row, &numeric) <= nameable || is_remark {

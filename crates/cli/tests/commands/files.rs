@@ -275,6 +275,7 @@ fn the_first_row_of_words_has_the_names_and_the_next_the_units() {
             "t,1,2\n2,2,2\n",
         ),
         ("t\ndegC\n1,5\n2,5\n3,5\n", "t\n\"2,5\"\n"),
+        ("# Bench 4\n# oil temp\n1\n2\n3\n", "oil temp\n2\n"),
         ("Bench 4\nt\n1\n2\n3\n", "t\n2\n"),
         ("temp,p\ndegC,bar\n1,1\n2,2\n3,3\n", "temp,p\n2,2\n"),
         (
