@@ -70,7 +70,7 @@ pub enum Error {
     /// There are no more starts to give.
     #[error("{0}")]
     Exhausted(String),
-    /// A plugin was asked for something that it cannot do.
+    /// A plugin or a method was asked for something that it cannot do.
     #[error("{0}")]
     Unsupported(String),
     /// A saved or parsed config names a closure that was not supplied.
