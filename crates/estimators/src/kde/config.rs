@@ -66,8 +66,8 @@ macro_rules! kde_config {
                 Self { window: Some(visits), ..self }
             }
 
-            /// Lets a large batch of queries use up to so many threads of rayon's pool; 1 by
-            /// default. The results do not change.
+            /// Lets a large batch of queries use up to so many threads; 1 by default. The results
+            /// do not change.
             #[must_use]
             pub fn threads(self, threads: usize) -> Self {
                 Self { threads, ..self }

@@ -16,10 +16,11 @@ mod tree;
 
 use std::cmp::Reverse;
 use std::ops::Range;
+use std::sync::{Mutex, PoisonError};
+use std::thread;
 
 use dessca_core::{Estimator, Result, Snapshot};
 use pulp::Arch;
-use rayon::prelude::*;
 
 use self::cache::SpanCache;
 pub(crate) use self::config::{MAX_THREADS, capabilities, kde_config};
@@ -32,7 +33,7 @@ use crate::history::{BLOCK, History, spans};
 use crate::tally::Tally;
 use crate::{Kernel, Scale, queries};
 
-/// Pairs of a query and a visit that are worth waking a thread for.
+/// Pairs of a query and a visit that are worth starting a thread for.
 const PAIRS_PER_THREAD: usize = 1 << 20;
 
 /// How the visits are held for summing.
@@ -135,6 +136,34 @@ impl<'a> Kde<'a> {
             *density = tally.density();
         }
     }
+
+    /// Shares the queries among threads that end with this call. A pool would outlive it, and a
+    /// forked process would then wait for ever on threads that it does not have.
+    fn answer_on(
+        &self,
+        threads: usize,
+        metric: &Metric,
+        queries: &[f64],
+        limits: &[f64],
+        out: &mut [f64],
+    ) {
+        let size = out.len().div_ceil(threads);
+        let queries = queries.chunks(size * self.history.domain().dims());
+        let shares = Mutex::new(queries.zip(limits.chunks(size)).zip(out.chunks_mut(size)));
+        let next = || shares.lock().unwrap_or_else(PoisonError::into_inner).next();
+        let work = || {
+            while let Some(((queries, limits), out)) = next() {
+                self.answer(metric, queries, limits, out);
+            }
+        };
+        thread::scope(|scope| {
+            for _ in 1..threads {
+                // If the system refuses a thread, the others take its share.
+                let _ = thread::Builder::new().spawn_scoped(scope, work);
+            }
+            work();
+        });
+    }
 }
 
 fn lay_out(settings: &Settings, history: &History<'_>, span: Range<usize>) -> Segment {
@@ -170,14 +199,10 @@ impl Estimator for Kde<'_> {
             Some(metric) => metric,
             None => self.refresh()?,
         };
-        let threads = self.settings.threads.min(pairs / PAIRS_PER_THREAD);
+        let worthwhile = out.len().min(pairs / PAIRS_PER_THREAD);
+        let threads = self.settings.threads.min(worthwhile);
         if threads > 1 {
-            let share = out.len().div_ceil(threads);
-            let queries = queries.par_chunks(share * self.history.domain().dims());
-            let shares = queries
-                .zip(limits.par_chunks(share))
-                .zip(out.par_chunks_mut(share));
-            shares.for_each(|((queries, limits), out)| self.answer(&metric, queries, limits, out));
+            self.answer_on(threads, &metric, queries, limits, out);
         } else {
             self.answer(&metric, queries, limits, out);
         }
