@@ -9,7 +9,7 @@ import pytest
 from matplotlib import pyplot
 from numpy.testing import assert_allclose, assert_array_equal
 
-from dessca_rs import DesscaModel
+from dessca_rs import DesscaModel, dessca_model
 
 BOX = [[-1, 1], [-1, 1]]
 BOTH_MODES = pytest.mark.parametrize("disc_resolution", [None, 20])
@@ -73,7 +73,46 @@ def test_a_buffer_is_a_ring() -> None:
     assert_array_equal(model.coverage_data, [[1, 2, np.nan]])
     model.update_coverage_pdf([[3, 4, 5, 6, 7]])
     assert_array_equal(model.coverage_data, [[7, 5, 6]])
-    assert model.nb_datapoints == 3
+    assert (model.nb_datapoints, model.buffer_idx) == (3, 1)
+    assert DesscaModel(BOX).buffer_idx is None
+
+
+@BOTH_MODES
+@pytest.mark.parametrize("buffer_size", [None, 12])
+def test_the_bandwidth_may_be_assigned(disc_resolution, buffer_size):
+    data = np.random.default_rng(0).uniform(-1, 1, (2, 40))
+
+    def suggestion(first, change=lambda model: None):
+        model = DesscaModel(BOX, first, buffer_size=buffer_size, disc_resolution=disc_resolution)
+        model.update_coverage_pdf(data[:, :31])
+        change(model)
+        return model.update_and_sample(data[:, 31:])
+
+    np.random.seed(0)  # noqa: NPY002
+    wide = suggestion([0.3, 0.9])
+    assert np.abs(suggestion(0.02) - wide).max() > 0.05
+    assigned = suggestion(0.02, lambda model: setattr(model, "bandwidth", [0.3, 0.9]))
+    changed = suggestion([0.3, 0.02], lambda model: model.bandwidth.__setitem__(1, 0.9))
+    assert_allclose([assigned, changed], [wide, wide], atol=0.01)
+    with pytest.raises(ValueError, match="bandwidth"):
+        suggestion(0.1, lambda model: setattr(model, "bandwidth", -1))
+
+
+def test_the_older_name_takes_the_older_arguments():
+    swarm = {"c1": 1, "c2": 1, "w": 0.5}
+    older = dessca_model(BOX, bandwidth=None, PSO_options=swarm, buffer_size=4, seed=0)
+    assert_array_equal(
+        run(older, 6), run(DesscaModel(BOX, pso_options=swarm, buffer_size=4, seed=0), 6)
+    )
+
+
+def test_render_scatter_marks_the_given_points():
+    model = DesscaModel(BOX)
+    assert model.scatter_fig is None
+    model.update_coverage_pdf([[0.1], [0.2]])
+    model.render_scatter(online_data=[[0.5], [0.6]])
+    visits, marked = model.scatter_axes[1][0].lines
+    assert_array_equal([visits.get_xydata(), marked.get_xydata()], [[[0.1, 0.2]], [[0.5, 0.6]]])
 
 
 def test_numpys_global_seed_fixes_a_run() -> None:

@@ -8,7 +8,7 @@
 Arrays are points × axes, in your own units. Gymnasium users want `dessca_rs.gym`.
 """
 
-from ._compat import DesscaModel
+from ._compat import DesscaModel, dessca_model
 from ._configs import (
     Annealing,
     Balanced,
@@ -72,6 +72,7 @@ __all__ = [
     "__version__",
     "coverage",
     "density",
+    "dessca_model",
     "pick",
     "sample",
     "thin",

@@ -1,5 +1,5 @@
 """The interface of the PyPI package `dessca` 1.0."""
 
-from ._model import DesscaModel
+from ._model import DesscaModel, dessca_model
 
-__all__ = ["DesscaModel"]
+__all__ = ["DesscaModel", "dessca_model"]

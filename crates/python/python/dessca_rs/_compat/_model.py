@@ -1,7 +1,7 @@
 """`DesscaModel`, over our estimator and optimizer."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -43,6 +43,7 @@ class DesscaModel:
     Args:
         box_constraints: `[low, high]` for each axis.
         bandwidth: A share of the visits' standard deviation; one number, or one for each axis.
+            The attribute may be assigned.
         reference_pdf: The wanted coverage, of any scale. Where it is zero nothing is suggested.
         render_online: Redraws a scatter matrix at each update.
         pso_options: The swarm's pulls `c1` and `c2`, and its inertia `w`.
@@ -52,6 +53,12 @@ class DesscaModel:
         epsilon: Has no effect: visits that lie close together need no special care here.
         seed: Fixes the suggestions. By default it is drawn from NumPy's global generator.
     """
+
+    # The newest figures and their panels.
+    scatter_fig: Any = None
+    scatter_axes: Any = None
+    heatmap_fig: Any = None
+    heatmap_axes: Any = None
 
     def __init__(
         self,
@@ -78,11 +85,8 @@ class DesscaModel:
             state_names = [f"$x_{{{i}}}$" for i in range(self.dim)]
         if len(state_names) < self.dim:
             raise ValueError(f"{len(state_names)} `state_names` for {self.dim} axes")
-        widths = floats(bandwidth, "bandwidth")
-        if widths.shape not in ((), (self.dim,)):
-            raise ValueError(f"`bandwidth` must be one number or {self.dim}, not {widths.size}")
         self.state_names = state_names
-        self.bandwidth: list[float] = np.broadcast_to(widths, self.dim).tolist()
+        self.bandwidth: Any = self._per_axis(bandwidth)
         self.render_online, self.epsilon = render_online, epsilon
         self.suggested_sample: Array | None = None
 
@@ -96,7 +100,7 @@ class DesscaModel:
         if missing := {"c1", "c2", "w"} - set(pso):
             raise ValueError(f"`pso_options` lacks {', '.join(sorted(missing))}")
         self._initializer = Dessca(
-            Exact(bandwidth=self.bandwidth, scale="std", window=self._window),
+            Exact(bandwidth=tuple(self.bandwidth), scale="std", window=self._window),
             Pso(cognitive=pso["c1"], social=pso["c2"], inertia=pso["w"]),
         )
         # Scripts for the original fix their results with `np.random.seed`.
@@ -106,6 +110,13 @@ class DesscaModel:
         # What `coverage_data` was last set to, which a ring might pad or cut.
         self._assigned: Array | None = None
         self._begin_with(np.empty((0, self.dim)))
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        # In a pickle of version 0.1.0, the estimator's bandwidth is the very list of `bandwidth`.
+        in_use: Any = self._initializer.estimator
+        estimator = replace(in_use, bandwidth=tuple(self._per_axis(in_use.bandwidth)))
+        self._initializer = replace(self._initializer, estimator=estimator)
 
     @property
     def coverage_data(self) -> Array:
@@ -122,6 +133,11 @@ class DesscaModel:
         return len(self._record.visits)
 
     @property
+    def buffer_idx(self) -> int | None:
+        """The column of `coverage_data` that the next visit goes to, if there is a ring."""
+        return None if self._window is None else self._record.added % self._window
+
+    @property
     def reference_pdf(self) -> ReferencePdf:
         """The wanted coverage. It may be assigned."""
         return self._uniform_pdf if self._reference_pdf is None else self._reference_pdf
@@ -134,14 +150,22 @@ class DesscaModel:
     def update_coverage_pdf(self, data: ArrayLike) -> None:
         """Records visits, given as axes × points."""
         visits = self._visits(data)
+        self._follow_bandwidth()
         self._add(visits)
         self._assigned = None
         if self.render_online:
-            self._live_plot = self._live_plot or self._matrix(diagonal=True)
-            self._live_plot.follow(self._record.visits, visits[-1:])
+            self.render_scatter(visits[-1:].T)
+
+    def render_scatter(self, online_data: ArrayLike | None = None) -> None:
+        """Redraws a scatter matrix of the visits without blocking, and marks `online_data`."""
+        marked = np.empty((0, self.dim)) if online_data is None else self._visits(online_data)
+        live = self._live_plot = self._live_plot or self._matrix(diagonal=True)
+        self.scatter_fig, self.scatter_axes = live.figure, live.axes
+        live.follow(self._record.visits, marked)
 
     def sample_optimally(self) -> Array:
         """The point that most lacks visits. It does not become a visit."""
+        self._follow_bandwidth()
         rule = self._rule
         sample = rule.suggest(self._record) if isinstance(rule, Grid) else rule.suggest()
         self.suggested_sample = sample
@@ -163,7 +187,7 @@ class DesscaModel:
     def plot_scatter(self, scatter_kwargs: Mapping[str, Any] | None = None) -> tuple[Any, Any]:
         """Shows a scatter matrix of the visits, and returns its figure and panels."""
         matrix = self._matrix(diagonal=True)
-        matrix.scatter(self._shown(), self.bandwidth, dict(scatter_kwargs or {}))
+        matrix.scatter(self._shown(), self._per_axis(self.bandwidth), dict(scatter_kwargs or {}))
         self.scatter_fig, self.scatter_axes = shown = matrix.show()
         return shown
 
@@ -208,14 +232,36 @@ class DesscaModel:
             raise TypeError(f"`reference_pdf` must be a function, not {type(function).__name__}")
         rule.set_reference(density=_ByColumns(function))
 
-    def _begin_with(self, visits: Array) -> None:
+    def _per_axis(self, bandwidth: ArrayLike) -> list[float]:
+        widths = floats(bandwidth, "bandwidth")
+        if widths.shape not in ((), (self.dim,)):
+            raise ValueError(f"`bandwidth` must be one number or {self.dim}, not {widths.size}")
+        return [float(width) for width in np.broadcast_to(widths, self.dim)]
+
+    def _new_rule(self, seed: int) -> None:
+        """Replaces the rule by one with today's `bandwidth` and no visits."""
+        widths = tuple(self._per_axis(self.bandwidth))
+        estimator = Exact(bandwidth=widths, scale="std", window=self._window)
+        initializer = replace(self._initializer, estimator=estimator)
         # Made in either mode, since it checks the arguments.
-        rule: Starts | Grid = Starts(self._space, self._initializer, seed=self._seed)
+        rule: Starts | Grid = Starts(self._space, initializer, seed=seed)
         if self.disc_resolution is not None:
-            rule = Grid(self._space, self.disc_resolution, np.array(self.bandwidth), self._seed)
+            rule = Grid(self._space, self.disc_resolution, np.array(widths), seed)
         if self._reference_pdf is not None:
             self._aim(rule, self._reference_pdf)
-        self._rule, self._record = rule, Record(self.dim, self._window)
+        self._initializer, self._rule = initializer, rule
+
+    def _follow_bandwidth(self) -> None:
+        """Catches up with `bandwidth`. A setter would miss `model.bandwidth[0] = 0.5`."""
+        in_use: Any = self._initializer.estimator
+        if tuple(self._per_axis(self.bandwidth)) != in_use.bandwidth:
+            self._new_rule((self._seed + self._record.added) % 2**64)
+            if isinstance(self._rule, Starts):
+                self._rule.observe_many(self._record.oldest_first)
+
+    def _begin_with(self, visits: Array) -> None:
+        self._new_rule(self._seed)
+        self._record = Record(self.dim, self._window)
         self._add(visits)
 
     def _replace(self, visits: Array) -> None:
@@ -226,3 +272,23 @@ class DesscaModel:
         if isinstance(self._rule, Starts):
             self._rule.observe_many(visits)
         self._record.add(visits)
+
+
+class dessca_model(DesscaModel):
+    """`DesscaModel` with the name and the arguments that it had before `dessca` 1.0."""
+
+    def __init__(
+        self,
+        box_constraints: ArrayLike,
+        bandwidth: ArrayLike | None = None,
+        reference_pdf: ReferencePdf | None = None,
+        render_online: bool = False,
+        PSO_options: Mapping[str, float] | None = None,
+        *args: Any,
+        **kwargs: Any,
+    ) -> None:
+        bandwidth = 0.1 if bandwidth is None else bandwidth
+        pso_options = kwargs.pop("pso_options", PSO_options)
+        super().__init__(
+            box_constraints, bandwidth, reference_pdf, render_online, pso_options, *args, **kwargs
+        )

@@ -32,6 +32,11 @@ class Record:
         return self._rows[: self.added]
 
     @property
+    def oldest_first(self) -> Array:
+        """`visits` in the order in which they came."""
+        return np.roll(self.visits, -self.added, axis=0)
+
+    @property
     def slots(self) -> Array:
         """`visits`, followed in a ring by NaN for each slot that is still empty."""
         return self.visits if self._size is None else self._rows
