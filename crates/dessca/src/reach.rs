@@ -36,6 +36,12 @@ impl Reach {
         })
     }
 
+    pub(crate) fn forget(&mut self) {
+        self.hits.clear();
+        self.misses.clear();
+        self.awaiting = false;
+    }
+
     pub(crate) fn start_given(&mut self) {
         self.awaiting = true;
     }

@@ -21,6 +21,12 @@ const ENVELOPE: Envelope = Envelope {
 struct Body<R> {
     recipe: R,
     state: Snapshot,
+    #[serde(default, skip_serializing_if = "is_zero")]
+    visits: u64,
+}
+
+fn is_zero(count: &u64) -> bool {
+    *count == 0
 }
 
 impl Starts {
@@ -66,6 +72,7 @@ impl Starts {
         let body = Snapshot::of(&Body {
             recipe: &self.recipe,
             state: Initializer::save(self)?,
+            visits: self.visits,
         })?;
         Ok(ENVELOPE.seal(&body))
     }
@@ -75,6 +82,7 @@ impl Starts {
         let body: Body<Recipe> = ENVELOPE.open(bytes)?.read()?;
         let mut starts = Self::new(body.recipe, Reach::new(DEFAULT_TOLERANCE)?, closures)?;
         starts.restore(&body.state)?;
+        starts.visits = body.visits;
         Ok(starts)
     }
 }

@@ -37,6 +37,7 @@ pub struct Starts {
     pub(crate) recipe: Recipe,
     initializer: Box<dyn Initializer>,
     reach: Reach,
+    pub(crate) visits: u64,
 }
 
 impl Starts {
@@ -61,12 +62,34 @@ impl Starts {
             recipe,
             initializer,
             reach,
+            visits: 0,
         })
     }
 
     /// The space of the starts.
     pub fn space(&self) -> &Space {
         &self.recipe.space
+    }
+
+    /// The settings of its initializer.
+    pub fn config(&self) -> &dyn InitializerConfig {
+        self.recipe.initializer.as_ref()
+    }
+
+    /// How many states it has observed, also those that an estimator has since forgotten. A file of
+    /// version 0.1.0 has no count, so it begins at 0 there.
+    pub fn visits(&self) -> u64 {
+        self.visits
+    }
+
+    /// Forgets all visits and misses, and begins again from `seed`. Today's reference is kept.
+    /// `closures` must hold those that the initializer's settings name.
+    pub fn restart(&mut self, seed: u64, closures: &Closures) -> Result<()> {
+        let setting = Setting::new(self.space().clone(), &self.recipe.reference, seed)?;
+        self.initializer = self.config().build(&setting.closures(closures.clone()))?;
+        self.reach.forget();
+        (self.recipe.seed, self.visits) = (seed, 0);
+        Ok(())
     }
 
     /// The next start. It is finite, inside the box and feasible, and does not count as a visit.
@@ -147,6 +170,7 @@ impl Starts {
     pub fn reached(&mut self, start: &[f64], state: &[f64]) -> Result<()> {
         let (asked, got) = (self.mapped(start)?, self.mapped(state)?);
         self.initializer.observe(state)?;
+        self.visits += 1;
         self.reach.landed(self.recipe.space.domain(), asked, got);
         Ok(())
     }
@@ -167,8 +191,9 @@ impl Starts {
         Ok(())
     }
 
-    /// The first visit after a start shows a place that the plant can be sent to.
+    /// Counts visits. The first after a start shows a place that the plant can be sent to.
     fn note_arrival(&mut self, states: &[f64]) -> Result<()> {
+        self.visits += (states.len() / self.space().dims()) as u64;
         if let Some(first) = states
             .get(..self.space().dims())
             .filter(|_| self.reach.is_awaiting())

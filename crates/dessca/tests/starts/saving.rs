@@ -158,3 +158,21 @@ fn format_1_opens_whole() {
     assert_eq!(starts.to_bytes().unwrap(), stored);
     assert!(run(&mut starts, 6..20).iter().all(|start| start[0] < 0.5));
 }
+
+#[test]
+fn a_restart_forgets_the_visits_and_keeps_the_reference() {
+    let right = || dessca::Reference::default().region(dessca::Region::expression("x > 0.5"));
+    let mut used = crate::default_starts(1);
+    used.observe_many(&[0.9, 0.9, 0.6, 0.0]).unwrap();
+    used.observe_end(&[0.7, -0.9]).unwrap();
+    used.reached(&[0.9, -0.5], &[0.0, 0.0]).unwrap();
+    used.set_reference(right()).unwrap();
+    let closures = dessca::Closures::default();
+    let mut used = dessca::Starts::from_bytes(&used.to_bytes().unwrap(), &closures).unwrap();
+    assert_eq!(used.visits(), 4);
+
+    used.restart(2, &closures).unwrap();
+    let fresh = dessca::Dessca::builder(crate::square()).reference(right());
+    let fresh = fresh.seed(2).build().unwrap();
+    assert_eq!(used.to_bytes().unwrap(), fresh.to_bytes().unwrap());
+}
