@@ -11,8 +11,8 @@ from stable_baselines3 import PPO
 from stable_baselines3.common.env_util import make_vec_env
 from stable_baselines3.common.evaluation import evaluate_policy
 
-from dessca_rs import Starts
 from dessca_rs.gym import ExploringStarts
+from dessca_rs.sb3 import VecExploringStarts
 
 TASK = "MountainCarContinuous-v0"
 ENVIRONMENTS = 8
@@ -27,10 +27,11 @@ def make_car() -> gymnasium.Env:
 
 def train(steps: int, seed: int, *, explore: bool) -> float:
     """The mean return of an agent after `steps` steps."""
-    # One `Starts` for all the environments, so each begins where none of them has been.
-    starts = Starts({"position": (-1.2, 0.45), "velocity": (-0.07, 0.07)}, seed=seed)
-    make = (lambda: ExploringStarts(make_car(), starts=starts)) if explore else make_car
-    envs = make_vec_env(make, ENVIRONMENTS, seed=seed)
+    wrapper = ExploringStarts if explore else None
+    envs = make_vec_env(make_car, ENVIRONMENTS, seed=seed, wrapper_class=wrapper)
+    if explore:
+        # One history for all the environments, so each begins where none of them has been.
+        envs = VecExploringStarts(envs)
     agent = PPO("MlpPolicy", envs, n_steps=256, batch_size=256, seed=seed, device="cpu")
     agent.learn(steps)
     mean, _ = evaluate_policy(agent, make_vec_env(make_car, 10, seed=seed), n_eval_episodes=10)

@@ -4,6 +4,13 @@ use dessca::Error;
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 
+pyo3::create_exception!(
+    dessca_rs._native,
+    NoStart,
+    PyValueError,
+    "The initializer has no start to give."
+);
+
 pub(crate) trait OrRaise<T> {
     /// An exception that passed through the library is raised as itself, and any other error as a
     /// `ValueError`.
@@ -17,6 +24,7 @@ impl<T> OrRaise<T> for dessca::Result<T> {
                 Ok(exception) => *exception,
                 Err(cause) => PyValueError::new_err(cause.to_string()),
             },
+            Error::Exhausted(reason) => NoStart::new_err(reason),
             error => PyValueError::new_err(error.to_string()),
         })
     }

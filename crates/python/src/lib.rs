@@ -20,6 +20,7 @@ mod _native {
     #[pymodule_export]
     use crate::{
         design::{coverage, density, order, pick, sample, thin},
+        error::NoStart,
         plant::Plant,
         space::Space,
         starts::Starts,

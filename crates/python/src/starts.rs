@@ -79,6 +79,20 @@ impl Starts {
         Space(self.inner().space().clone())
     }
 
+    fn config_json(&mut self) -> PyResult<String> {
+        config::json(&self.inner().config())
+    }
+
+    fn visits(&mut self) -> u64 {
+        self.inner().visits()
+    }
+
+    fn restart(&mut self, py: Python<'_>, seed: u64, functions: Functions) -> PyResult<()> {
+        let closures = closures(functions);
+        py.detach(|| self.inner().restart(seed, &closures))
+            .or_raise()
+    }
+
     fn suggest<'py>(
         &mut self,
         py: Python<'py>,
@@ -102,18 +116,23 @@ impl Starts {
         rows(py, starts.concat(), self.inner().space().dims())
     }
 
-    /// Keeps the GIL: it is called at every step, and is over sooner than a release would be.
-    fn observe(&mut self, state: Flat) -> PyResult<()> {
-        self.inner().observe(&state.0).or_raise()
+    /// Records a visit, and tells whether a frontier keeps it. It is called at every step, so it
+    /// takes the bytes of the state, which cost less than an array, and holds on to the GIL.
+    fn observe(&mut self, state: &[u8], ended: bool) -> PyResult<bool> {
+        let values = state.as_chunks().0.iter();
+        let state: Vec<f64> = values.map(|&bytes| f64::from_ne_bytes(bytes)).collect();
+        let starts = self.inner();
+        if ended {
+            starts.observe_end(&state).or_raise()?;
+        } else {
+            starts.observe(&state).or_raise()?;
+        }
+        Ok(starts.keeps(&state))
     }
 
     fn observe_many(&mut self, py: Python<'_>, states: Flat) -> PyResult<()> {
         py.detach(|| self.inner().observe_many(&states.0))
             .or_raise()
-    }
-
-    fn observe_end(&mut self, state: Flat) -> PyResult<()> {
-        self.inner().observe_end(&state.0).or_raise()
     }
 
     fn keeps(&mut self, state: Flat) -> PyResult<bool> {

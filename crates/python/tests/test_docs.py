@@ -1,16 +1,65 @@
-"""The manual's snippets run."""
+"""The manual's snippets run, and its recipes do what it says."""
 
 import re
+from importlib.util import find_spec
 from pathlib import Path
 
+import numpy as np
 import pytest
+from numpy.testing import assert_allclose, assert_array_equal
+from simulators import play
 
-MANUAL = Path(__file__).parent / "../../../docs/python.md"
+DOCS = Path(__file__).parent / "../../../docs"
+pytestmark = pytest.mark.skipif(
+    not DOCS.exists(), reason="the tests were copied out of the checkout"
+)
 
 
-@pytest.mark.skipif(not MANUAL.exists(), reason="the tests were copied out of the checkout")
-def test_snippets(tmp_path: Path, monkeypatch: pytest.MonkeyPatch) -> None:
-    snippets = re.findall(r"```python\n(.*?)```", MANUAL.read_text("utf-8"), re.DOTALL)
+def run(page, folder):
+    """The names that the snippets of a page define."""
+    snippets = re.findall(r"```python\n(.*?)```", (DOCS / page).read_text("utf-8"), re.DOTALL)
     assert snippets
-    monkeypatch.chdir(tmp_path)
-    exec("\n".join(snippets), {})
+    if not find_spec("stable_baselines3"):
+        snippets = [snippet for snippet in snippets if "stable_baselines3" not in snippet]
+    names = {}
+    with pytest.MonkeyPatch.context() as patch:
+        patch.chdir(folder)
+        exec("\n".join(snippets), names)
+    return names
+
+
+@pytest.fixture(scope="module")
+def recipes(tmp_path_factory):
+    return run("gymnasium.md", tmp_path_factory.mktemp("recipes"))
+
+
+def test_the_packages_page(tmp_path):
+    assert run("python.md", tmp_path)["model"].nb_datapoints == 20
+
+
+def test_the_maze_restarts_where_it_has_been_and_gets_further(recipes):
+    def cells(env):
+        played, seen = play(env, 80), set()
+        for info, observations in played:
+            keys = [b"".join(part.tobytes() for part in shown.values()) for shown in observations]
+            assert info.get("own_reset", True) or keys[0] in seen
+            seen.update(keys)
+        places = [shown["achieved_goal"] for _, observations in played for shown in observations]
+        return len(np.unique(np.array(places) // 0.25, axis=0))
+
+    maze = recipes["maze"]
+    layout = maze.unwrapped.maze
+    layout.unique_reset_locations[:] = layout.unique_reset_locations[:1]
+    assert cells(maze) > 3 * cells(maze.env)
+
+
+def test_the_motor_starts_where_it_is_told(recipes):
+    motor = recipes["motor"]
+    shown = [motor.unwrapped.state_names.index(name) for name in motor.starts.space.names]
+    own = motor.env.reset()[0][0]
+    for info, observations in play(motor, 10, steps=1):
+        first, second = (seen[shown] * motor.unwrapped.limits[shown] for seen, _ in observations)
+        assert_allclose(first, info["start"], atol=1e-9)
+        assert_allclose(second[:3], first[:3], atol=100)  # a step is 0.1 ms
+        assert np.hypot(*first[1:3]) < 240
+    assert_array_equal(motor.reset(options={"start": "own"})[0][0], own)

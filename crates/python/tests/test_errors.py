@@ -1,5 +1,6 @@
 """Bad input, exceptions in users' functions, Ctrl-C and threads."""
 
+import multiprocessing
 import signal
 import threading
 from collections.abc import Callable
@@ -145,3 +146,14 @@ def test_threads_take_turns() -> None:
     with ThreadPoolExecutor(4) as pool:
         list(pool.map(lambda _: shared.observe(shared.suggest()), range(40)))
     assert shared.suggest()[0] > 0
+
+
+def on_two_threads():
+    return d.density(CUBE, CLOUD[:20_000], CLOUD[:200], d.Exact(threads=2))
+
+
+@pytest.mark.skipif("fork" not in multiprocessing.get_all_start_methods(), reason="needs fork")
+def test_threads_work_before_and_after_a_fork():
+    before = on_two_threads()
+    with multiprocessing.get_context("fork").Pool(1) as pool:
+        assert_array_equal(pool.apply_async(on_two_threads).get(timeout=60), before)

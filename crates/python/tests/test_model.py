@@ -80,22 +80,17 @@ def test_a_buffer_is_a_ring() -> None:
 @BOTH_MODES
 @pytest.mark.parametrize("buffer_size", [None, 12])
 def test_the_bandwidth_may_be_assigned(disc_resolution, buffer_size):
-    data = np.random.default_rng(0).uniform(-1, 1, (2, 40))
-
-    def suggestion(first, change=lambda model: None):
-        model = DesscaModel(BOX, first, buffer_size=buffer_size, disc_resolution=disc_resolution)
-        model.update_coverage_pdf(data[:, :31])
-        change(model)
-        return model.update_and_sample(data[:, 31:])
-
-    np.random.seed(0)  # noqa: NPY002
-    wide = suggestion([0.3, 0.9])
-    assert np.abs(suggestion(0.02) - wide).max() > 0.05
-    assigned = suggestion(0.02, lambda model: setattr(model, "bandwidth", [0.3, 0.9]))
-    changed = suggestion([0.3, 0.02], lambda model: model.bandwidth.__setitem__(1, 0.9))
-    assert_allclose([assigned, changed], [wide, wide], atol=0.01)
-    with pytest.raises(ValueError, match="bandwidth"):
-        suggestion(0.1, lambda model: setattr(model, "bandwidth", -1))
+    """Narrow kernels find the gap between two clusters, and wide ones the far end."""
+    data = np.tile([0, 0.1, 0.2, 0.75, 0.85, 0.92], 5)[None]
+    modes = {"buffer_size": buffer_size, "disc_resolution": disc_resolution}
+    model = DesscaModel([[0, 1]], 0.3, seed=0, **modes)
+    assert 0.4 < model.update_and_sample(data) < 0.6
+    model.bandwidth = 3
+    assert model.sample_optimally() > 0.95
+    model.bandwidth = [3]
+    model.update_coverage_pdf(data)
+    model.bandwidth[0] = 0.3
+    assert 0.4 < model.sample_optimally() < 0.6
 
 
 def test_the_older_name_takes_the_older_arguments():

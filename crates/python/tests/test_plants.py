@@ -1,5 +1,7 @@
-"""The three plants as Gymnasium environments."""
+"""The plants as Gymnasium environments."""
 
+import copy
+import pickle
 from typing import Any
 
 import gymnasium
@@ -10,11 +12,12 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 from dessca_rs.gym import ExploringStarts
 
+NAMES = ["MountainCar", "CartPole", "Pmsm", "HillClimb", "Maze", "Pendulum", "SwingUp"]
 MOTOR_START = [-50.0, 20.0, 100.0, 1.0, -80.0, 40.0]
 
 
 @pytest.mark.filterwarnings("error")
-@pytest.mark.parametrize("name", ["MountainCar", "CartPole", "Pmsm"])
+@pytest.mark.parametrize("name", NAMES)
 def test_check_env(name: str) -> None:
     check_env(gymnasium.make(f"dessca/{name}-v0").unwrapped)
 
@@ -69,3 +72,17 @@ def test_the_wrapper_keeps_to_the_start_region() -> None:
         position, velocity, _, spin = cart.reset()[1]["state"]
         assert abs(spin) < 1
         assert -np.sqrt(7.5 * (1 + position)) < velocity < np.sqrt(7.5 * (1 - position))
+
+
+@pytest.mark.parametrize("name", NAMES)
+@pytest.mark.parametrize("clone", [copy.deepcopy, lambda env: pickle.loads(pickle.dumps(env))])
+def test_a_copy_goes_on_as_the_original(name, clone):
+    env = ExploringStarts(gymnasium.make(f"dessca/{name}-v0"))
+    env.reset(seed=0)
+    env.action_space.seed(0)
+    for _ in range(3):
+        env.step(env.action_space.sample())
+    twin, action = clone(env), env.action_space.sample()
+    assert_array_equal(twin.step(action)[0], env.step(action)[0])
+    assert_array_equal(twin.reset()[0], env.reset()[0])
+    assert_array_equal(twin.step(action)[0], env.step(action)[0])

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 import pytest
 from numpy.testing import assert_array_equal
+from simulators import in_disc
 
 import dessca_rs as d
 
@@ -27,10 +28,6 @@ OPTIMIZERS = [
     d.Annealing(budget=600, chains=3, final_temperature=1e-3),
     d.CmaEs(budget=600, population=12, step=0.5, tolerance=0.01),
 ]
-
-
-def in_disc(x: Any) -> Any:
-    return np.hypot(x[:, 0], x[:, 1]) < 1
 
 
 def rightwards(x: Any) -> Any:
@@ -171,10 +168,11 @@ def test_a_frontier_restarts_from_the_rarest_state_that_did_not_end_an_episode()
     rare = np.array([np.pi, 1 / 3])
     starts.observe_many([[0.1, 0.1], [0.4, 0.1], [0.1, 0.1], rare])
     starts.observe_end([9.0, 0.9])
-    assert starts.keeps(rare) and not starts.keeps([9.0, 0.9])
+    assert starts.keeps(rare)
+    assert not starts.keeps([9.0, 0.9])
     assert starts.kept().tolist() == [[0.1, 0.1], [0.4, 0.1], rare.tolist()]
-    for copy in (starts, pickle.loads(pickle.dumps(starts))):
-        assert copy.suggest().tobytes() == rare.tobytes()
+    for twin in (starts, pickle.loads(pickle.dumps(starts))):
+        assert twin.suggest().tobytes() == rare.tobytes()
     with pytest.raises(ValueError, match="cannot be held"):
         starts.suggest(hold={"x": 5.0})
     with pytest.raises(ValueError, match="expected 2 values"):
@@ -188,3 +186,14 @@ def test_best_of_keeps_off_the_rim_where_a_swarm_ends_up():
         return np.mean([np.abs(starts.suggest()).max() > 0.98 for _ in range(100)])
 
     assert share_on_the_rim(d.BestOf()) < 0.4 < 0.8 < share_on_the_rim(d.Pso())
+
+
+def test_visits_are_counted_and_a_dict_is_a_state(tmp_path):
+    starts = d.Starts({"x": (0, 1), "core": ["N87", "N95"]}, d.Frontier())
+    starts.observe({"core": "N95", "x": 0.5})
+    assert starts.kept().tolist() == [[0.5, 1]]
+    starts.observe_many([[0.1, 0], [0.2, 0]])
+    with pytest.raises(ValueError, match="must have the keys"):
+        starts.observe({"x": 0.5})
+    starts.save(tmp_path / "starts")
+    assert starts.visits == d.Starts.load(tmp_path / "starts").visits == 3

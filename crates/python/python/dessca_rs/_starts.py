@@ -1,5 +1,8 @@
 """The object that a training loop holds."""
 
+import json
+import os
+from collections.abc import Mapping
 from os import PathLike
 from pathlib import Path
 from threading import RLock
@@ -14,12 +17,25 @@ from ._inputs import Array, floats, seed_or_random, whole
 from ._space import Hold, Space, SpaceLike
 from ._writing import Function, Functions, Vectorised
 
+StateLike = ArrayLike | Mapping[str, Any]
 
-def _one(state: ArrayLike) -> Array:
-    values = floats(state, "state")
-    if values.ndim > 1:
-        raise ValueError(f"`state` has the shape {values.shape}; give rows to `observe_many`")
-    return values
+
+def state_of(space: Space, state: StateLike, name: str) -> Array:
+    """One state as an array. A dict is matched to the axes by name, and may hold labels."""
+    if isinstance(state, Mapping):
+        if set(state) != set(space.names):
+            raise ValueError(f"`{name}` must have the keys {space.names}, not {list(state)}")
+        state = [axis._number(state[axis.name]) for axis in space]
+    values = floats(state, name)
+    if values.ndim > 1 and values.size != len(space):
+        raise ValueError(f"`{name}` must have the shape ({len(space)},), not {values.shape}")
+    return values.reshape(-1)
+
+
+def _sources(config: dict[str, Any]) -> set[str]:
+    parts = [config, *config.get("parts", ()), *config.get("stages", ())]
+    inner = [_sources(part["of"]) for part in parts if "of" in part]
+    return set().union(*inner) if inner else {config["name"]}
 
 
 class Starts:
@@ -59,11 +75,20 @@ class Starts:
             seed_or_random(seed),
             tolerance,
         )
+        # For the Gymnasium wrapper: where this was made, and a simulator's snapshots by state.
+        self._process = os.getpid()
+        self._snapshots: dict[bytes, Any] = {}
 
     @property
     def space(self) -> Space:
         """The space of the starts."""
         return self._space
+
+    @property
+    def visits(self) -> int:
+        """How many states it has observed, also those that an estimator has since forgotten."""
+        with self._lock:
+            return self._native.visits()
 
     def suggest(self, *, hold: Hold | None = None, within: RegionLike | None = None) -> Array:
         """The next start: finite, inside the box and feasible. It does not count as a visit.
@@ -80,26 +105,24 @@ class Starts:
         with self._lock:
             return self._native.suggest(whole(n, "n"), self._space._held(hold), region)
 
-    def observe(self, state: ArrayLike) -> None:
+    def observe(self, state: StateLike) -> None:
         """Records one visit. It may lie outside the box, like the step that ends an episode."""
-        with self._lock:
-            self._native.observe(_one(state))
+        self._visit(self._one(state).tobytes(), False)
 
-    def observe_end(self, state: ArrayLike) -> None:
+    def observe_end(self, state: StateLike) -> None:
         """Records a visit that terminated its episode. A `Frontier` will not start there.
 
         A cut at a time limit is an ordinary visit.
         """
-        with self._lock:
-            self._native.observe_end(_one(state))
+        self._visit(self._one(state).tobytes(), True)
 
-    def keeps(self, state: ArrayLike) -> bool:
+    def keeps(self, state: StateLike) -> bool:
         """Whether a `Frontier` keeps this very state, to the bit, as a possible start.
 
         Ask right after observing it, and store the simulator's snapshot if it does.
         """
         with self._lock:
-            return self._native.keeps(_one(state))
+            return self._native.keeps(self._one(state))
 
     def kept(self) -> Array:
         """Every state that it `keeps`, as rows. The snapshot of any other can be dropped."""
@@ -112,15 +135,16 @@ class Starts:
         with self._lock:
             self._native.observe_many(states)
 
-    def reached(self, start: ArrayLike, state: ArrayLike) -> None:
+    def reached(self, start: StateLike, state: StateLike) -> None:
         """Records that a plant sent to `start` got to `state`. Too far off, it was unreachable."""
         with self._lock:
-            self._native.reached(floats(start, "start"), floats(state, "state"))
+            start = state_of(self._space, start, "start")
+            self._native.reached(start, state_of(self._space, state, "state"))
 
-    def unreachable(self, start: ArrayLike) -> None:
+    def unreachable(self, start: StateLike) -> None:
         """Records that the plant could not be brought to `start`. Later starts keep away."""
         with self._lock:
-            self._native.unreachable(floats(start, "start"))
+            self._native.unreachable(state_of(self._space, start, "start"))
 
     def set_reference(
         self, *, region: RegionLike | None = None, density: DensityLike | None = None
@@ -149,12 +173,44 @@ class Starts:
         starts.__setstate__((Path(path).read_bytes(), Functions(functions)))
         return starts
 
-    def __getstate__(self) -> tuple[bytes, Functions]:
-        with self._lock:
-            return self._native.saved_bytes(), self._functions
+    def _one(self, state: StateLike) -> Array:
+        if isinstance(state, Mapping):
+            return state_of(self._space, state, "state")
+        values = floats(state, "state")
+        if values.ndim > 1:
+            raise ValueError(f"`state` has the shape {values.shape}; give rows to `observe_many`")
+        return values
 
-    def __setstate__(self, state: tuple[bytes, Functions]) -> None:
-        saved, self._functions = state
+    def _visit(self, state: bytes, ended: bool) -> bool:
+        """Records the bytes of a visit, and tells whether it `keeps` it."""
+        with self._lock:
+            return self._native.observe(state, ended)
+
+    def _suggest(self, count: int) -> Array:
+        """`suggest_many` without the checks of arguments, for the resets of a fast simulator."""
+        with self._lock:
+            return self._native.suggest(count, [], None)
+
+    def _restart(self, seed: int) -> None:
+        """Forgets all that it has seen, and keeps its settings and its reference."""
+        with self._lock:
+            self._native.restart(whole(seed, "seed"), self._functions.lent())
+            self._process, self._snapshots = os.getpid(), {}
+
+    def _sources(self) -> set[str]:
+        """The names of the initializers that make its starts, inside any composition."""
+        with self._lock:
+            return _sources(json.loads(self._native.config_json()))
+
+    def __getstate__(self) -> tuple[Any, ...]:
+        with self._lock:
+            snapshots = dict(self._snapshots)
+            return self._native.saved_bytes(), self._functions, self._process, snapshots
+
+    def __setstate__(self, state: tuple[Any, ...]) -> None:
+        # A file, and a pickle of version 0.1.0, have only the first two.
+        saved, self._functions, *more = state
+        self._process, self._snapshots = more or (os.getpid(), {})
         self._native = _native.Starts.from_bytes(saved, self._functions.lent())
         self._space, self._lock = Space._of(self._native.space()), RLock()
 

@@ -1,14 +1,36 @@
-"""Exploring starts for Gymnasium. Importing this module registers the three plants."""
+"""Exploring starts for Gymnasium. Importing this module registers the plants."""
 
-import gymnasium
+import re
 
+_NEEDED = (1, 1)  # the first Gymnasium that has autoreset modes
+_NEEDS = f"dessca_rs.gym needs Gymnasium {_NEEDED[0]}.{_NEEDED[1]} or later"
+
+try:
+    import gymnasium
+except ImportError as _error:
+    raise ImportError(f"{_NEEDS}: install the `gym` extra of dessca-rs") from _error
+if tuple(map(int, re.findall(r"\d+", gymnasium.__version__)[:2])) < _NEEDED:
+    raise ImportError(f"{_NEEDS}, not {gymnasium.__version__}: pip install --upgrade gymnasium")
+
+# ruff: noqa: E402
+from ._mujoco import restore_mujoco, save_mujoco
 from ._plants import Plant
 from ._vector import VectorExploringStarts
 from ._wrapper import ExploringStarts
 
-__all__ = ["ExploringStarts", "Plant", "VectorExploringStarts"]
+__all__ = ["ExploringStarts", "Plant", "VectorExploringStarts", "restore_mujoco", "save_mujoco"]
 
-for _id, _name in {"MountainCar": "mountain-car", "CartPole": "cartpole", "Pmsm": "pmsm"}.items():
+_PLANTS = {
+    "MountainCar": "mountain-car",
+    "CartPole": "cartpole",
+    "Pmsm": "pmsm",
+    "HillClimb": "hill-climb",
+    "Maze": "maze",
+    "Pendulum": "pendulum",
+    "SwingUp": "swing-up",
+}
+
+for _id, _name in _PLANTS.items():
     gymnasium.register(
         f"dessca/{_id}-v0",
         entry_point="dessca_rs.gym:Plant",

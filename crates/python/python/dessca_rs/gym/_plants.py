@@ -1,5 +1,6 @@
-"""The three plants of the DESSCA paper as Gymnasium environments."""
+"""The plants of `dessca-envs` as Gymnasium environments."""
 
+from array import array
 from typing import Any
 
 import gymnasium
@@ -15,14 +16,14 @@ from .._writing import plain
 
 
 class Plant(gymnasium.Env[Any, Any], EzPickle):
-    """`mountain-car`, `cartpole` or `pmsm`; get one from `gymnasium.make`.
+    """A plant such as `mountain-car` or `pmsm`; get one from `gymnasium.make`.
 
     `reset(options={"start": state})` starts it at a state in physical units, and `info["state"]`
     is the true state. Without a start, it draws the plant's own random one.
 
     Args:
         name: Which plant.
-        noise: Whether the motor's measurements are noisy. The other two have no noise.
+        noise: Whether the motor's measurements are noisy. The others have no noise.
         render_mode: Must be `None`; the plants draw nothing.
         settings: The plant's other settings, such as the motor's `region="wide"`.
     """
@@ -45,6 +46,9 @@ class Plant(gymnasium.Env[Any, Any], EzPickle):
         self.action_space = (
             Discrete(plant.choices) if plant.choices else Box(-1, 1, (plant.action_width,))
         )
+        # The start, the seed and the actions of this episode: all that a copy needs to catch up.
+        self._begun: tuple[Array | None, int] | None = None
+        self._actions = array("d")
 
     @property
     def state(self) -> Array:
@@ -61,11 +65,27 @@ class Plant(gymnasium.Env[Any, Any], EzPickle):
         """Begins an episode. A start outside the plant's limits is a `ValueError`."""
         super().reset(seed=seed)
         start = (options or {}).get("start")
-        start = None if start is None else floats(start, "start")
-        self._native.reset(start, int(self.np_random.integers(2**63)))
+        start = None if start is None else floats(start, "start").copy()
+        begun = start, int(self.np_random.integers(2**63))
+        self._native.reset(*begun)
+        self._begun, self._actions = begun, array("d")
         return self._native.observation(), {"state": self.state}
 
     def step(self, action: Any) -> tuple[Any, float, bool, bool, dict[str, Any]]:
         """Applies an action for one time step."""
-        reward, terminated = self._native.step(floats(action, "action"))
+        action = floats(action, "action")
+        reward, terminated = self._native.step(action)
+        self._actions.frombytes(action.tobytes())
         return self._native.observation(), reward, terminated, False, {"state": self.state}
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {key: value for key, value in vars(self).items() if key != "_native"}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """Builds the plant anew, and replays its episode."""
+        EzPickle.__setstate__(self, state)
+        vars(self).update(state)
+        if self._begun is not None:
+            self._native.reset(*self._begun)
+            for action in np.array(self._actions).reshape(-1, self._native.action_width):
+                self._native.step(action)

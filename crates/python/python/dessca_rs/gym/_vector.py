@@ -1,13 +1,15 @@
 """Exploring starts for a vector environment, from one history in the parent process."""
 
 import inspect
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import partial
-from typing import Any, SupportsFloat, cast
+from numbers import Integral
+from typing import Any, cast
 
 import gymnasium
 import numpy as np
+from gymnasium.envs.registration import EnvSpec
 from gymnasium.vector import (
     AsyncVectorEnv,
     AutoresetMode,
@@ -15,53 +17,26 @@ from gymnasium.vector import (
     VectorWrapper,
 )
 
-from .._configs import Initializer
-from .._densities import DensityLike, RegionLike
-from .._inputs import Array
-from .._space import SpaceLike
 from .._starts import Starts
-from ._access import Access, GetState, SetState
+from ._access import Access
+from ._dealer import Dealer, relay
 from ._history import History
+from ._member import Member
+from ._placing import Options, Reset
+from ._settings import Settings
+from ._spaces import AnySpace
 
 
-class Member(gymnasium.Wrapper[Any, Any, Any, Any]):
-    """One of the environments: starts where it is told, and keeps its visits until asked."""
+class _Inner(Member):
+    """A member that the user did not put there, and so no part of its environment's spec."""
 
-    def __init__(self, env: gymnasium.Env[Any, Any], index: int, access: Access) -> None:
-        super().__init__(env)
-        self._index, self._access, self._base = index, access, env.unwrapped
-        self._start: Array | None = None
-        self._visits: list[Array] = []
-
-    def offer_starts(self, starts: dict[int, Array]) -> None:
-        """Takes this member's next start, if there is one among `starts`."""
-        self._start = starts.get(self._index, self._start)
-
-    def take_visits(self) -> Array:
-        """Hands over the visits since the last call, as rows."""
-        visits, self._visits = self._visits, []
-        return np.array(visits)
-
-    def reset(
-        self, *, seed: int | None = None, options: dict[str, Any] | None = None
-    ) -> tuple[Any, dict[str, Any]]:
-        if self._start is None:
-            raise RuntimeError("reset the ExploringStarts wrapper, not the environment inside it")
-        result = self._access.reset(self.env, self._start, seed, options)
-        self._record()
-        return result
-
-    def step(self, action: Any) -> tuple[Any, SupportsFloat, bool, bool, dict[str, Any]]:
-        result = self.env.step(action)
-        self._record()
-        return result
-
-    def _record(self) -> None:
-        self._visits.append(np.array(self._access.get_state(self._base), dtype=np.float64))
+    @property
+    def spec(self) -> EnvSpec | None:  # type: ignore[override]
+        return self.env.spec
 
 
-def _make_member(make: Callable[[], Any], index: int, access: Access) -> Member:
-    return Member(make(), index, access)
+def _make_member(wrap: Callable[[Any], Member], make: Callable[[], Any]) -> Member:
+    return wrap(make())
 
 
 def _separate(base: Any) -> SyncVectorEnv | AsyncVectorEnv:
@@ -78,17 +53,21 @@ def _separate(base: Any) -> SyncVectorEnv | AsyncVectorEnv:
 
 
 def _with_members(
-    base: SyncVectorEnv | AsyncVectorEnv, access: Access
+    base: SyncVectorEnv | AsyncVectorEnv, access: Access, history: History
 ) -> SyncVectorEnv | AsyncVectorEnv:
     """`base` with a `Member` around each environment."""
+    wraps = [
+        partial(_Inner, access=access, space=history.starts.space, source=relay(history, index))
+        for index in range(base.num_envs)
+    ]
     if isinstance(base, SyncVectorEnv):
-        base.envs = [Member(env, index, access) for index, env in enumerate(base.envs)]
+        base.envs = [wrap(env) for wrap, env in zip(wraps, base.envs, strict=True)]
         return base
     # Nothing can wrap an environment in a running worker. The constructor keeps each argument
     # under its own name, and later versions of Gymnasium have more of them.
     settings = {name: getattr(base, name) for name in inspect.signature(AsyncVectorEnv).parameters}
     settings["env_fns"] = [
-        partial(_make_member, make, index, access) for index, make in enumerate(base.env_fns)
+        partial(_make_member, wrap, make) for wrap, make in zip(wraps, base.env_fns, strict=True)
     ]
     remade: AsyncVectorEnv = AsyncVectorEnv(**settings)
     remade.spec = base.spec
@@ -105,6 +84,20 @@ def _on_base(env: Any, base: Any) -> Any:
     return base
 
 
+def _one_each(start: Any, count: int) -> list[Any]:
+    """`start` for every environment, unless it is a list of starts."""
+    is_list = isinstance(start, list | tuple) or np.ndim(start) > 1
+    if not is_list or all(np.ndim(item) == 0 and not _is_request(item) for item in start):
+        return [start] * count
+    if len(start) != count:
+        raise ValueError(f"there are {len(start)} starts for {count} environments")
+    return list(start)
+
+
+def _is_request(item: Any) -> bool:
+    return item is None or isinstance(item, str | Mapping)
+
+
 class VectorExploringStarts(VectorWrapper):
     """`ExploringStarts` for a vector environment, with the same arguments.
 
@@ -113,68 +106,81 @@ class VectorExploringStarts(VectorWrapper):
     CartPole's: wrap first, and call `set_attr` afterwards.
     """
 
-    def __init__(
-        self,
-        env: Any,
-        space: SpaceLike | None = None,
-        *,
-        get_state: GetState | None = None,
-        set_state: SetState | None = None,
-        initializer: Initializer | None = None,
-        region: RegionLike | None = None,
-        density: DensityLike | None = None,
-        starts: Starts | None = None,
-    ) -> None:
+    def __init__(self, env: Any, space: AnySpace | None = None, **arguments: Any) -> None:
+        settings = Settings(space, **arguments)
         base = _separate(env.unwrapped)
         sample = base.envs[0] if isinstance(base, SyncVectorEnv) else base.env_fns[0]()
         try:
-            space_given = space is not None or starts is not None
-            access = Access.of(sample, get_state, set_state, space_given=space_given)
-            self._history = History(sample.unwrapped, starts, space, initializer, region, density)
+            access, history = settings.set_up(sample)
         finally:
             if isinstance(base, AsyncVectorEnv):
                 sample.close()
-        self._members = _with_members(base, access)
+        self._members = _with_members(base, access, history)
         super().__init__(_on_base(env, self._members))
-        self._autoreset = self._members.autoreset_mode
+        self._dealer = Dealer(history, self.num_envs, self._members.call)
 
     @property
     def starts(self) -> Starts:
         """The history that the starts come from, with all visits so far."""
-        self._collect()
-        return self._history.starts
+        return self._history().starts
 
-    def reset(
-        self, *, seed: int | list[int] | None = None, options: dict[str, Any] | None = None
-    ) -> tuple[Any, dict[str, Any]]:
-        """Resets all environments, or those of `options["reset_mask"]`, to new starts."""
-        mask = np.asarray((options or {}).get("reset_mask", np.ones(self.num_envs, dtype=bool)))
-        chosen = self._history.chosen_start(options)
-        if seed is not None and mask.all():
-            self._collect()
-            self._history.on_reset(int(np.random.SeedSequence(seed).generate_state(1)[0]))
-        self._offer(mask, chosen)
-        result = self.env.reset(seed=seed, options=options)  # type: ignore[arg-type]
-        if self._autoreset is AutoresetMode.SAME_STEP:
+    def plot(self, *axes: str) -> Any:
+        """A matplotlib figure of the starts and visits on the named axes, or on the first four."""
+        history = self._history()
+        return history.trail.plot(history.starts.space, axes)
+
+    def reset(self, *, seed: Any = None, options: Options = None) -> Reset:
+        """Resets all environments, or those of `options["reset_mask"]`, to new starts.
+
+        `options["start"]` is one start for all, or a list with a start or `None` for each.
+        """
+        count = self.num_envs
+        if seed is None or isinstance(seed, Integral):
+            seeds = [None if seed is None else int(seed) + index for index in range(count)]
+        elif len(seeds := list(seed)) != count:
+            raise ValueError(f"there are {len(seeds)} seeds for {count} environments")
+        others = dict(options or {})
+        starts = _one_each(others.pop("start", None), count)
+        mask = np.asarray(others.get("reset_mask", [True] * count))
+        if mask.shape != (count,):
+            raise ValueError(f"`reset_mask` must have the shape ({count},), not {mask.shape}")
+        indices = np.flatnonzero(mask).tolist()
+        self._dealer.before_reset(seeds, {i: others | {"start": starts[i]} for i in indices})
+        result = self.env.reset(seed=seed, options=None if options is None else others)
+        if self._members.autoreset_mode is AutoresetMode.SAME_STEP:
             # The reset will come within a step, too soon to ask, so each keeps a start in hand.
-            self._offer(mask)
+            self._dealer.deal(indices)
         return result
 
     def step(self, actions: Any) -> tuple[Any, Any, Any, Any, dict[str, Any]]:
         """Steps all environments, and chooses the next start of those whose episode ended."""
         result = self.env.step(actions)
-        ended = np.logical_or(result[2], result[3])
-        if self._autoreset is not AutoresetMode.DISABLED and ended.any():
-            self._offer(ended)
+        resets = self._members.autoreset_mode is not AutoresetMode.DISABLED
+        self._dealer.after_step(np.logical_or(result[2], result[3]) & resets)
         return result
 
-    def _collect(self) -> None:
-        for visits in self._members.call("take_visits"):
-            self._history.starts.observe_many(visits)
+    def call(self, name: str, *args: Any, **kwargs: Any) -> tuple[Any, ...]:
+        """Calls a method of each environment."""
+        return self._members.call(name, *args, **kwargs)
 
-    def _offer(self, mask: Any, chosen: Array | None = None) -> None:
-        indices = np.flatnonzero(mask).tolist()
-        starts = (
-            self.starts.suggest_many(len(indices)) if chosen is None else [chosen] * len(indices)
-        )
-        self._members.call("offer_starts", dict(zip(indices, starts, strict=True)))
+    def get_attr(self, name: str) -> tuple[Any, ...]:
+        """An attribute of each environment."""
+        return self._members.get_attr(name)
+
+    def set_attr(self, name: str, values: Any) -> None:
+        """Sets an attribute of each environment, to one value or to a list of them."""
+        self._members.set_attr(name, values)
+
+    def close(self, **kwargs: Any) -> None:
+        """Closes the environments. `starts` stays, with their last visits."""
+        try:
+            if not kwargs.get("terminate"):
+                self._history()
+        finally:
+            super().close(**kwargs)
+
+    def _history(self) -> History:
+        # A worker that raised an exception is gone, and so is its pipe.
+        if not self.closed and None not in getattr(self._members, "parent_pipes", ()):
+            self._dealer.collect()
+        return self._dealer.history

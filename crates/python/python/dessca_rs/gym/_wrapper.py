@@ -1,35 +1,53 @@
 """Exploring starts for one environment."""
 
-from typing import Any, SupportsFloat
+from copy import deepcopy
+from typing import Any
 
-import gymnasium
+import cloudpickle
 from gymnasium.utils import RecordConstructorArgs
 from gymnasium.vector import VectorEnv
 
 from .._configs import Initializer
 from .._densities import DensityLike, RegionLike
-from .._space import SpaceLike
 from .._starts import Starts
-from ._access import Access, GetState, SetState
+from ._access import Accept, GetState, ResetOptions, Restore, Save, SetState
+from ._dealer import relay
 from ._history import History
+from ._member import Member
+from ._placing import Options, Reset
+from ._settings import TRIES, Coordinates, Settings
+from ._spaces import AnySpace
+from ._spec import decode, encode
 from ._vector import VectorExploringStarts
 
 
-class ExploringStarts(gymnasium.Wrapper[Any, Any, Any, Any], RecordConstructorArgs):
+class ExploringStarts(Member, RecordConstructorArgs):
     """Starts each episode where the earlier ones have been least.
 
-    The start, and the state after every step, are recorded as visits. `info["start"]` of a
-    reset is the start, and `reset(options={"start": state})` chooses it yourself.
+    The start, and the state after every step, are recorded as visits. `info["start"]` of a reset
+    is the start, and `reset(options={"start": state})` chooses it yourself. Classic control,
+    MuJoCo and the plants need no other argument. Each function gets the unwrapped environment.
 
     Args:
         env: Any environment. A vector environment gives a `VectorExploringStarts`.
-        space: Where episodes may start. By default the states of a classic control environment
-            or a plant, and otherwise the bounds of the observations.
-        get_state: Returns the state of the unwrapped environment, one number for each axis.
-        set_state: Puts the unwrapped environment, just reset, in a state, and returns the
-            observation. Classic control and the plants need neither function.
-        initializer: As for `Starts`. By default `Dessca(KdTree(window=50_000))`.
-        region: As for `Starts`. By default a plant's start region, or all of the space.
+        space: Where episodes may start. For classic control, MuJoCo and the plants, the axes are
+            matched by name, and those left out keep the environment's own reset.
+        get_state: Returns the state, one number for each axis.
+        set_state: Puts the environment, just reset, in a state. It returns the observation, or
+            `(observation, info)`.
+        reset_options: In place of `set_state`: returns the options with which the environment's
+            own reset begins at a state.
+        save: Returns a snapshot. With `restore`, episodes restart from states already reached.
+        restore: Puts the environment, just reset, back at a snapshot. Returns as `set_state` does.
+        coordinates: Without a `space`, the names that the density is taken over: of the
+            environment's axes, of the numbers of `get_state`, or of a dict observation's keys.
+            A dict gives each a typical `(low, high)`, as its scale.
+        accept: Tells whether the episode may begin where the environment has been put.
+        tries: So many refused starts in a row give way to the environment's own reset.
+        own: The share of episodes that begin at the environment's own reset. By default 0.2 with
+            a `Frontier`, and otherwise 0.
+        initializer: As for `Starts`. By default `Dessca`, or `Frontier` where there is no space.
+        region: As for `Starts`. The default spaces and the plants have their own.
         density: As for `Starts`.
         starts: Your own history in place of `space`, `initializer`, `region` and `density`.
             Wrappers in one process may share it. `reset(seed=...)` leaves it alone, whereas it
@@ -44,52 +62,82 @@ class ExploringStarts(gymnasium.Wrapper[Any, Any, Any, Any], RecordConstructorAr
     def __init__(
         self,
         env: Any,
-        space: SpaceLike | None = None,
+        space: AnySpace | None = None,
         *,
         get_state: GetState | None = None,
         set_state: SetState | None = None,
+        reset_options: ResetOptions | None = None,
+        save: Save | None = None,
+        restore: Restore | None = None,
+        coordinates: Coordinates | None = None,
+        accept: Accept | None = None,
+        tries: int = TRIES,
+        own: float | None = None,
         initializer: Initializer | None = None,
         region: RegionLike | None = None,
         density: DensityLike | None = None,
         starts: Starts | None = None,
     ) -> None:
-        RecordConstructorArgs.__init__(
-            self,
-            _disable_deepcopy=True,
-            space=space,
+        settings = Settings(
+            space=decode(space),
             get_state=get_state,
             set_state=set_state,
-            initializer=initializer,
+            reset_options=reset_options,
+            save=save,
+            restore=restore,
+            coordinates=coordinates,
+            accept=accept,
+            tries=tries,
+            own=own,
+            initializer=decode(initializer),
             region=region,
-            density=density,
+            density=decode(density),
             starts=starts,
         )
-        gymnasium.Wrapper.__init__(self, env)
-        self._base = env.unwrapped
-        space_given = space is not None or starts is not None
-        self._access = Access.of(env, get_state, set_state, space_given=space_given)
-        self._history = History(self._base, starts, space, initializer, region, density)
+        access, history = settings.set_up(env)
+        Member.__init__(self, env, access, history.starts.space, history)
+        recorded = vars(settings) | {"space": None if space is None else history.starts.space}
+        RecordConstructorArgs.__init__(self, _disable_deepcopy=True, **encode(recorded))
+        self._generator: Any = None  # the last one that was assigned to `np_random`
+
+    @property
+    def _history(self) -> History:
+        if not isinstance(self._source, History):
+            raise AttributeError(
+                "the history is kept by the VecExploringStarts around this wrapper"
+            )
+        return self._source
 
     @property
     def starts(self) -> Starts:
         """The history that the starts come from."""
         return self._history.starts
 
-    def reset(
-        self, *, seed: int | None = None, options: dict[str, Any] | None = None
-    ) -> tuple[Any, dict[str, Any]]:
-        """Resets the environment to the next start."""
-        start = self._history.chosen_start(options)
-        self._history.on_reset(seed)
-        if start is None:
-            start = self.starts.suggest()
-        result = self._access.reset(self.env, start, seed, options)
-        # A start that no step leads back to would otherwise be suggested for ever.
-        self.starts.observe(self._access.get_state(self._base))
-        return result
+    def reset(self, *, seed: int | None = None, options: Options = None) -> Reset:
+        """Resets the environment to the next start. Assigning `np_random` counts as a seed."""
+        base, starts_seed = self._base, seed
+        if base._np_random_seed == -1 and base._np_random is not self._generator:
+            self._generator = base._np_random
+            if seed is None and self._generator is not None:
+                starts_seed = int(deepcopy(self._generator).integers(2**63))
+        return self._reset_to(self._source.next_start(starts_seed, options), seed, options)
 
-    def step(self, action: Any) -> tuple[Any, SupportsFloat, bool, bool, dict[str, Any]]:
-        """Steps the environment and records where it arrived."""
-        result = self.env.step(action)
-        self._history.starts.observe(self._access.get_state(self._base))
-        return result
+    def plot(self, *axes: str) -> Any:
+        """A matplotlib figure of the starts and visits on the named axes, or on the first four."""
+        return self._history.trail.plot(self.starts.space, axes)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        if "_source" in state:
+            vars(self).update(state)
+            return
+        # A pickle of version 0.1.0.
+        ExploringStarts.__init__(self, state["env"], **state["_saved_kwargs"])
+        self._history.starts = state["_history"].starts
+
+    # `VecExploringStarts` calls these two by name, to take the history over.
+
+    def _dessca_history(self, *, pickled: bool) -> History | bytes:
+        return cloudpickle.dumps(self._history) if pickled else self._history
+
+    def _dessca_join(self, index: int) -> None:
+        self._source = relay(self._history, index)

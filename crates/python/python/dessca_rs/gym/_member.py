@@ -1,0 +1,135 @@
+"""One environment that begins where a source of starts says, and tells it where it went."""
+
+import warnings
+from typing import Any, Protocol, SupportsFloat
+
+import gymnasium
+import numpy as np
+
+from .._inputs import Array
+from .._space import Space
+from ._access import OWN, Access, Start
+from ._placing import Options, Placer, Reset, reset_through
+from ._relay import Relay, Report
+
+
+class Source(Protocol):
+    """A `History`, or a `Relay` to one elsewhere. A visit comes as the bytes of its numbers."""
+
+    tries: int
+
+    def next_start(self, seed: int | None, options: Options) -> Start:
+        """The start for a reset with these arguments."""
+
+    def refuse(self, state: Array) -> None:
+        """Learns that the environment would not start there."""
+
+    def another(self) -> Start:
+        """A start in place of a refused one."""
+
+    def record(self, state: bytes, ended: bool) -> bool:
+        """Takes a visit, and tells whether it wants a snapshot of it."""
+
+    def keep(self, state: bytes, snapshot: Any) -> None:
+        """Takes that snapshot."""
+
+    def begun(self, state: bytes) -> None:
+        """Learns where an episode began."""
+
+    def first_step(self, ended: bool) -> None:
+        """Learns whether an episode from one of its starts ended at once."""
+
+
+class Member(gymnasium.Wrapper[Any, Any, Any, Any]):
+    """The work that is done where the environment lives."""
+
+    def __init__(self, env: Any, access: Access, space: Space, source: Source) -> None:
+        super().__init__(env)
+        self._base, self._access, self._start_space = env.unwrapped, access, space
+        self._placer, self._source = Placer(self._base, access, space), source
+        self._awaits_first_step = False
+        self._warned: set[str] = set()
+
+    def reset(self, *, seed: int | None = None, options: Options = None) -> Reset:
+        """Resets the environment to the next start."""
+        return self._reset_to(self._source.next_start(seed, options), seed, options)
+
+    def step(self, action: Any) -> tuple[Any, SupportsFloat, bool, bool, dict[str, Any]]:
+        """Steps the environment and records where it arrived."""
+        result = self.env.step(action)
+        state, ended = self._placer.read(result[0]), bool(result[2])
+        if self._source.record(state, ended):
+            self._save(state)
+        if self._awaits_first_step:
+            self._awaits_first_step = False
+            self._source.first_step(ended)
+        return result
+
+    def _reset_to(self, start: Start, seed: int | None, options: Options) -> Reset:
+        source, shown = self._source, None
+
+        def begin(seed: int | None, options: Options) -> Reset:
+            nonlocal start, shown
+            for left in reversed(range(source.tries + 1)):
+                shown, info = self._placer.begin(start, seed, options)
+                if start.state is None or self._access.admits(self._base, start):
+                    break
+                source.refuse(start.state)
+                start = source.another() if left > 1 else self._give_up()
+            return shown, info
+
+        if options is not None:
+            options = {key: value for key, value in options.items() if key != "start"}
+        observation, info = reset_through(self.env, begin, seed, options)
+        state = self._placer.read(observation)
+        # A start that no step leads back to would otherwise be suggested for ever.
+        if source.record(state, False):
+            self._save(state)
+        source.begun(state)
+        self._awaits_first_step = not start.binding
+        begun = np.frombuffer(state)
+        if start.state is not None and start.state.tobytes() != state:
+            # Where the observation stands for the state, a wrapper may have changed it.
+            comparable = self._access.get_state is not None or observation is shown
+            begun = begun if comparable and self._missed(start.state, begun) else start.state
+        return observation, {**info, "start": begun.copy(), "own_reset": start.state is None}
+
+    def _save(self, state: bytes) -> None:
+        assert self._access.save is not None
+        self._source.keep(state, self._access.save(self._base))
+
+    def _give_up(self) -> Start:
+        self._warn(
+            "refused",
+            f"{self._source.tries} starts in a row were refused, so the episode begins at the "
+            "environment's own reset; narrow `space` or `region`, or raise `tries`",
+        )
+        return OWN
+
+    def _missed(self, start: Array, state: Array) -> bool:
+        for axis, asked, got in zip(self._start_space, start.tolist(), state.tolist(), strict=True):
+            width, gap = axis.high - axis.low, abs(got - asked)
+            gap = min(gap % width, -gap % width) if axis.periodic else gap
+            if gap > self._access.tolerance * width:
+                self._warn(
+                    "missed",
+                    f"the episode was to begin at {axis.name} = {asked:.4g}, and began at "
+                    f"{got:.4g}; does the state that is set, or restored, reach the simulator?",
+                )
+                return True
+        return False
+
+    def _warn(self, kind: str, message: str) -> None:
+        if kind not in self._warned:
+            self._warned.add(kind)
+            warnings.warn(message, stacklevel=2)
+
+    # A vector environment calls these two by name, through any wrappers around this one.
+
+    def _dessca_report(self) -> Report:
+        assert isinstance(self._source, Relay)
+        return self._source.take_report()
+
+    def _dessca_offer(self, offers: dict[int, list[Start]]) -> None:
+        assert isinstance(self._source, Relay)
+        self._source.offer(offers)

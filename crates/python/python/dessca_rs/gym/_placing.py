@@ -1,0 +1,147 @@
+"""Begins an episode at a given start."""
+
+from array import array
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import numpy as np
+
+from .._inputs import Array
+from .._space import Space
+from .._starts import state_of
+from ._access import Access, Start
+from ._observing import OBSERVATION_METHODS, Evidence, fresh_info, own_method, shows, split
+from ._spaces import flat
+
+Options = dict[str, Any] | None
+Reset = tuple[Any, dict[str, Any]]
+
+_FLOAT = np.dtype(np.float64)
+
+
+class _Replaced:
+    """Replaces a method of one object, within a `with`."""
+
+    def __init__(self, env: Any, name: str, method: Callable[..., Any]) -> None:
+        self._attributes, self._name, self._method = vars(env), name, method
+
+    def __enter__(self) -> None:
+        self._before = self._attributes.get(self._name)
+        self._attributes[self._name] = self._method
+
+    def __exit__(self, *_: object) -> None:
+        if self._before is None:
+            del self._attributes[self._name]
+        else:
+            self._attributes[self._name] = self._before
+
+
+def reset_through(
+    stack: Any, begin: Callable[..., Reset], seed: int | None, options: Options
+) -> Reset:
+    """Resets a stack of wrappers so that each of them sees the episode that `begin` begins.
+
+    Setting the state after the reset would leave the old observation in every wrapper that
+    transforms or stacks them, so `begin` takes the place of the innermost `reset`.
+    """
+    env = stack.unwrapped
+    own_reset = env.reset
+
+    def innermost(*, seed: int | None = None, options: Options = None) -> Reset:
+        with _Replaced(env, "reset", own_reset):
+            if env.render_mode != "human":
+                return begin(seed, options)
+            drawn: list[None] = []
+            with _Replaced(env, "render", lambda: drawn.append(None)):
+                result = begin(seed, options)
+            if drawn:
+                env.render()
+            return result
+
+    with _Replaced(env, "reset", innermost):
+        observation, info = stack.reset(seed=seed, options=options)
+    return observation, info
+
+
+class Placer:
+    """Puts one unwrapped environment at a start, and reads where it is."""
+
+    def __init__(self, env: Any, access: Access, space: Space) -> None:
+        self._env, self._access, self._space = env, access, space
+        self._evidence = Evidence()
+
+    def read(self, observation: Any = None) -> bytes:
+        """The bytes of the present state. It is called at every step."""
+        get_state = self._access.get_state
+        if get_state is None:
+            return flat(observation, self._access.observed_keys).tobytes()
+        state: Any = get_state(self._env)
+        kind = type(state)
+        if not (
+            (kind is np.ndarray and state.dtype is _FLOAT)
+            or (kind is array and state.typecode == "d")
+        ):
+            state = state_of(self._space, state, "get_state(env)")
+        return state.tobytes()  # type: ignore[no-any-return]
+
+    def state(self) -> Array:
+        """The present state."""
+        return np.frombuffer(self.read())
+
+    def begin(self, start: Start, seed: int | None, options: Options) -> Reset:
+        """Resets the environment, and returns the observation and the `info` of `start`."""
+        env, access = self._env, self._access
+        if start.state is None:
+            observation, info = env.reset(seed=seed, options=options)
+        elif start.snapshot is not None and access.restore is not None:
+            info = env.reset(seed=seed, options=options)[1]
+            observation, info = self._described(access.restore(env, start.snapshot), info)
+            if observation is None:
+                raise TypeError("`restore` must return the new observation")
+        elif access.reset_options is not None:
+            given = access.reset_options(env, start.state.copy())
+            if not isinstance(given, Mapping):
+                raise TypeError(f"`reset_options` must return a dict, not {given!r}")
+            observation, info = env.reset(seed=seed, options={**(options or {}), **given})
+        else:
+            observation, info = self._set(start.state, seed, options)
+        if access.space_is_guessed and not shows(observation, self.state()):
+            raise self._not_observed()
+        return observation, info
+
+    def _set(self, start: Array, seed: int | None, options: Options) -> Reset:
+        env, access = self._env, self._access
+        assert access.set_state is not None
+        before, info = env.reset(seed=seed, options=options)
+        own = self.state()
+        # The environment may go on to write into the array that it returned.
+        before = before.copy() if isinstance(before, np.ndarray) else before
+        if access.space_is_guessed and not shows(before, own):
+            raise self._not_observed()
+        observation, info = self._described(access.set_state(env, start.copy()), info)
+        if observation is not None:
+            return observation, info
+        if not (isinstance(before, np.ndarray) and shows(before, own)):
+            raise self._not_observed()
+        if not self._evidence.covers(own, self.state()):
+            if not self._evidence.step(env, own, self.state):
+                raise self._not_observed()
+            info = env.reset(seed=seed, options=options)[1]
+            info = self._described(access.set_state(env, start.copy()), info)[1]
+        return self.state().astype(before.dtype), info
+
+    def _described(self, returned: Any, own_info: dict[str, Any]) -> Reset:
+        """What a user's function returned, and what it left out if the environment can tell."""
+        env = self._env
+        if returned is None and (observe := own_method(env, *OBSERVATION_METHODS)):
+            returned = observe()
+        observation, info = split(env, returned)
+        return observation, {**own_info, **(info or fresh_info(env))}
+
+    def _not_observed(self) -> TypeError:
+        name = type(self._env).__name__
+        if self._access.space_is_guessed:
+            return TypeError(f"{name} does not observe its state; pass `space`")
+        return TypeError(
+            f"`set_state` must return the new observation: that of {name} is not simply its state"
+        )

@@ -1,0 +1,53 @@
+"""What version 0.1.0 stored still opens, and its seeds give the starts that they gave there."""
+
+import pickle
+from pathlib import Path
+
+import gymnasium
+import pytest
+from numpy.testing import assert_allclose
+from simulators import in_disc
+
+import dessca_rs as d
+from dessca_rs.gym import ExploringStarts
+
+
+@pytest.fixture
+def stored():
+    """Pickled by the released wheel. The visits leave the upper right quarter empty."""
+    return pickle.loads((Path(__file__).parent / "data/version-0.1.0.pickle").read_bytes())
+
+
+def test_a_pickled_starts_goes_on(stored):
+    rule = d.Dessca(d.KdTree(bandwidth=0.2), d.CmaEs())
+    assert stored["config"] == d.Sequence([(3, d.Uniform()), (None, rule)])
+    starts = stored["starts"]
+    assert_allclose(starts.suggest_many(2), [[0.588816, -0.78007], [-0.409876, -0.541631]], 1e-5)
+    start = starts.suggest()
+    assert (start > 0.5).all()
+    assert in_disc(start[None])
+
+
+def test_a_pickled_model_goes_on(stored):
+    model = stored["model"]
+    assert_allclose(model.coverage_data[:, 0], [-0.660023, -0.700369], 1e-5)
+    assert (model.sample_optimally() > 0.6).all()
+    model.bandwidth[0] = -1
+    with pytest.raises(ValueError, match="bandwidth"):
+        model.sample_optimally()
+
+
+def test_pickled_environments_go_on(stored):
+    env = stored["wrapper"]
+    assert_allclose(env.step([0.5])[0], [0.42982, 0.902914, 6.130983], 1e-5)
+    assert_allclose(env.reset()[1]["start"], [-0.367532, 4.150294], 1e-5)
+    assert_allclose(env.reset(seed=2)[1]["start"], [2.839586, 1.351197], 1e-5)
+    assert stored["plant"].reset(seed=0)[0].shape == (9,)
+
+
+@pytest.mark.parametrize(
+    ("seed", "first"), [(5, [-0.488246, 7.273848]), ([5, 9], [0.364439, -0.893836])]
+)
+def test_a_vector_environments_seed_gives_the_same_starts(seed, first):
+    envs = ExploringStarts(gymnasium.make_vec("Pendulum-v1", 2), initializer=d.Uniform())
+    assert_allclose(envs.reset(seed=seed)[1]["start"][0], first, 1e-5)

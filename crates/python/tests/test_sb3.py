@@ -1,0 +1,82 @@
+"""The wrapper for Stable-Baselines3, against the real library where it is installed."""
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose, assert_array_equal
+
+import dessca_rs as d
+from dessca_rs.gym import ExploringStarts
+
+sb3 = pytest.importorskip("stable_baselines3", reason="needs PyTorch, which is too heavy for CI")
+from stable_baselines3.common.env_util import make_vec_env  # noqa: E402
+from stable_baselines3.common.vec_env import DummyVecEnv, SubprocVecEnv, VecNormalize  # noqa: E402
+
+from dessca_rs.sb3 import VecExploringStarts  # noqa: E402
+
+BOTH_KINDS = pytest.mark.parametrize("kind", [DummyVecEnv, SubprocVecEnv])
+
+
+def make(name, kind, count=3, steps=2, start_method="fork", **arguments):
+    return make_vec_env(
+        name,
+        count,
+        seed=0,
+        env_kwargs={"max_episode_steps": steps},
+        wrapper_class=ExploringStarts,
+        wrapper_kwargs=arguments,
+        vec_env_cls=kind,
+        vec_env_kwargs={"start_method": start_method} if kind is SubprocVecEnv else None,
+    )
+
+
+def test_processes_share_one_history_as_if_they_were_one():
+    def run(kind):
+        arguments = {
+            "space": {"position": (-1.2, 0.3)},
+            "initializer": d.Dessca(d.Exact(bandwidth=0.03)),
+            "region": lambda x: x[:, 0] < 0.2,
+        }
+        envs = VecExploringStarts(make("MountainCar-v0", kind, steps=1, **arguments))
+        seen = [envs.reset()] + [envs.step(np.ones(3, dtype=int))[0] for _ in range(3)]
+        assert_allclose(seen[-1][:, :1], [info["start"] for info in envs.reset_infos], rtol=1e-6)
+        envs.close()
+        assert envs.starts.visits == 3 * 7
+        return np.array(seen)[..., 0].ravel()
+
+    positions = run(SubprocVecEnv)
+    # Twelve independent points are this far apart less than once in a hundred.
+    assert np.diff(np.sort(positions)).min() > 0.05
+    assert_array_equal(positions, run(DummyVecEnv))
+
+
+@BOTH_KINDS
+def test_seeds_and_options(kind):
+    envs = VecExploringStarts(make("Pendulum-v1", kind, initializer=d.Uniform()))
+    first = envs.reset()
+    assert not np.array_equal(envs.reset(), first)
+    envs.seed(0)
+    assert_array_equal(envs.reset(), first)
+    envs.set_options([{"start": [0, 1]}, {}, {"start": "own"}])
+    assert envs.reset()[0].tolist() == [1, 0, 1]
+    assert [info["own_reset"] for info in envs.reset_infos] == [False, False, True]
+    envs.close()
+
+
+def test_ppo_trains_on_hoppers_that_restart_from_snapshots():
+    inner = make("Hopper-v5", SubprocVecEnv, 2, 40, start_method=None)
+    envs = VecNormalize(VecExploringStarts(inner))
+    sb3.PPO("MlpPolicy", envs, n_steps=128, n_epochs=1, seed=0, device="cpu").learn(256)
+    envs.close()
+    assert envs.starts.visits > 256
+    assert len(envs.starts.kept()) > 100
+
+
+def test_workers_with_copies_of_one_starts_differ():
+    envs = make("Pendulum-v1", SubprocVecEnv, starts=d.Starts([(-3, 3), (-8, 8)]))
+    assert len(np.unique(envs.reset(), axis=0)) == 3
+    envs.close()
+
+
+def test_a_missing_inner_wrapper_is_named():
+    with pytest.raises(TypeError, match="wrapper_class=ExploringStarts"):
+        VecExploringStarts(make_vec_env("Pendulum-v1"))
