@@ -5,23 +5,25 @@ Needs a release build of `crates/python` to be installed, as `cargo xtask bench 
 
 import argparse
 import contextlib
-import random
 import tempfile
 import time
 from collections.abc import Callable
+from dataclasses import dataclass
 from functools import partial
 from statistics import median
 from typing import Any
 
 import gymnasium
 import numpy as np
+from gymnasium.vector import VectorEnv
 
 import dessca_rs
+from dessca_rs import BestOf, Dessca, Frontier, KdTree
 from dessca_rs.gym import ExploringStarts
 
 AXES = 6
-ROUNDS = 9  # of CartPole steps; the environments take turns, so drift reaches all alike
-STEPS = 2_000  # in a round
+ROUNDS = 60  # of a run; bare and wrapped take turns, so drift reaches both alike
+EPISODE = 40  # steps
 
 
 def seconds(work: Callable[[], object]) -> float:
@@ -89,61 +91,100 @@ def compare_models(counts: list[int], repeats: int) -> None:
     )
 
 
-def balance(observation: np.ndarray) -> int:
-    """A linear controller that keeps the pole up from most starts."""
-    position, velocity, angle, spin = observation.tolist()
-    return int(0.1 * position + 0.2 * velocity + 3 * angle + 0.6 * spin > 0)
+@dataclass(frozen=True)
+class Case:
+    """An environment and a way to wrap it."""
+
+    name: str
+    make: Callable[[], Any]
+    starts: str
+    arguments: dict[str, Any]
+    steps: int = 60_000  # enough to fill the estimator's window
 
 
-def play(env: Any, policy: Callable[[np.ndarray], int]) -> tuple[float, float, int]:
-    """The seconds that a round spends in steps and in resets, and the number of resets."""
-    stepping, resetting, resets, ended = 0.0, 0.0, 0, True
-    for _ in range(STEPS):
-        if ended:
-            begun = time.perf_counter()
-            observation, _ = env.reset()
-            resetting, resets = resetting + time.perf_counter() - begun, resets + 1
-        action = policy(observation)
-        begun = time.perf_counter()
-        observation, _, terminated, truncated, _ = env.step(action)
-        stepping += time.perf_counter() - begun
-        ended = terminated or truncated
-    return stepping, resetting, resets
+def pendulum() -> Any:
+    return gymnasium.make("Pendulum-v1", max_episode_steps=EPISODE)
 
 
-def compare_steps() -> None:
-    coin = random.Random(0)
+def hopper(**settings: Any) -> Any:
+    return gymnasium.make("Hopper-v5", max_episode_steps=EPISODE, **settings)
+
+
+def cartpoles() -> Any:
+    return gymnasium.make_vec("CartPole-v1", 8, "sync")
+
+
+BEST_OF = {"initializer": Dessca(KdTree(window=50_000), BestOf())}
+JOINTS = {"space": {"rootz": (1.25, 1.5), "thigh_joint": (-1, 0), "leg_joint": (-1, 0)}}
+lasting_hopper = partial(hopper, terminate_when_unhealthy=False)
+CASES = [
+    Case("Pendulum", pendulum, "`BestOf`", BEST_OF),
+    Case("Pendulum", pendulum, "`Frontier`", {"initializer": Frontier(KdTree(window=50_000))}),
+    Case("Pendulum", pendulum, "`Pso` (default)", {}),
+    Case("Hopper", lasting_hopper, "`Frontier` (default)", {}, 24_000),
+    Case("Hopper", lasting_hopper, "`BestOf` on 3 joints", JOINTS | BEST_OF, 24_000),
+    Case("Hopper, until it falls", hopper, "`Frontier` (default)", {}, 24_000),
+    Case("8 CartPoles, until they fall", cartpoles, "`BestOf`", BEST_OF),
+    Case("8 CartPoles, until they fall", cartpoles, "`Pso` (default)", {}, 24_000),
+]
+
+
+def play(env: Any, actions: list[Any]) -> tuple[float, int]:
+    """The processor's seconds for these actions and their resets, and the episodes that ended."""
+    is_vector, ended, begun = isinstance(env, VectorEnv), 0, time.process_time()
+    for action in actions:
+        _, _, terminated, truncated, _ = env.step(action)
+        if is_vector:
+            ended += np.count_nonzero(terminated | truncated)
+        elif terminated or truncated:
+            ended += 1
+            env.reset()
+    return time.process_time() - begun, ended
+
+
+def compare_runs() -> None:
     rows = []
-    for label, policy in (("balancing", balance), ("random", lambda _: coin.getrandbits(1))):
-        envs = [gymnasium.make("CartPole-v1"), ExploringStarts(gymnasium.make("CartPole-v1"))]
+    for case in CASES:
+        envs = [case.make(), ExploringStarts(case.make(), **case.arguments)]
         for env in envs:
             env.reset(seed=0)
-        rounds = np.array([[play(env, policy) for env in envs] for _ in range(ROUNDS)])
-        bare, wrapped = np.median(rounds[:, :, 0], axis=0) / STEPS
-        _, resetting, resets = rounds[:, 1].sum(axis=0)
-        bare_total, wrapped_total = rounds[:, :, :2].sum(axis=(0, 2))
+        space, width = envs[0].action_space, getattr(envs[0], "num_envs", 1)
+        space.seed(0)
+        totals = np.zeros((2, 2))
+        for _ in range(ROUNDS):
+            actions = [space.sample() for _ in range(case.steps // ROUNDS // width)]
+            totals += [play(env, actions) for env in envs]
+        (bare, bare_ended), (wrapped, ended) = totals
         rows.append(
             {
-                "policy": label,
-                "steps an episode": f"{ROUNDS * STEPS / resets:.0f}",
-                "bare step (µs)": f"{1e6 * bare:.1f}",
-                "wrapped step (µs)": f"{1e6 * wrapped:.1f}",
-                "added to a step": f"{wrapped / bare - 1:.0%}",
-                "wrapped reset (ms)": f"{1e3 * resetting / resets:.1f}",
-                "whole run, with resets": f"{wrapped_total / bare_total:.1f}×",
+                "environment": case.name,
+                "starts": case.starts,
+                "steps": f"{case.steps:,}",
+                "steps an episode, bare": f"{case.steps / bare_ended:.0f}",
+                "wrapped": f"{case.steps / ended:.0f}",
+                "bare step (µs)": f"{1e6 * bare / case.steps:.1f}",
+                "wrapped step (µs)": f"{1e6 * wrapped / case.steps:.1f}",
+                "ratio": f"{wrapped / bare:.2f}×",
             }
         )
-    table(f"CartPole-v1, {ROUNDS} rounds of {STEPS:,} steps; steps are the median round's.", rows)
+    table(
+        f"Whole runs under random actions, with episodes of at most {EPISODE} steps on Pendulum "
+        "and Hopper. A step's time is the processor's, and includes its share of the resets.",
+        rows,
+    )
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--full", action="store_true", help="more sizes and more repeats")
-    counts, repeats = ([1_000, 10_000, 100_000], 7) if parser.parse_args().full else ([100_000], 2)
-    # The original's optimizer writes a log into the folder where it is imported and run.
-    with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
-        compare_models(counts, repeats)
-    compare_steps()
+    parser.add_argument("--wrapper", action="store_true", help="only the wrapper's table")
+    arguments = parser.parse_args()
+    counts, repeats = ([1_000, 10_000, 100_000], 7) if arguments.full else ([100_000], 2)
+    if not arguments.wrapper:
+        # The original's optimizer writes a log into the folder where it is imported and run.
+        with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
+            compare_models(counts, repeats)
+    compare_runs()
 
 
 if __name__ == "__main__":

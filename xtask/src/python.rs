@@ -51,7 +51,11 @@ pub(crate) fn bench(name: &str, args: &[&str]) -> Outcome {
         ))?,
         "python" => run(&mut command(
             &python,
-            "-m pip install --quiet ./crates/python",
+            "-m pip install --quiet ./crates/python[mujoco]",
+        ))?,
+        "learning" => run(&mut command(
+            &python,
+            "-m pip install --quiet ./crates/python[mujoco,sb3] gymnasium-robotics",
         ))?,
         _ => {}
     }

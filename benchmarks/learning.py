@@ -1,0 +1,267 @@
+"""Does Stable-Baselines3 learn better through the wrapper? Scored from each task's own reset.
+
+The arms and the learners' settings are fixed here, and were not tuned on these runs. Each finished
+run appends a row to the CSV, and a second call goes on where the first stopped. All arms finish a
+seed before any begins the next, so a study that is cut short is still fair.
+
+Needs a release build of `crates/python`, as `cargo xtask bench learning` sees to.
+"""
+
+import argparse
+import csv
+import time
+from collections import defaultdict
+from collections.abc import Callable
+from dataclasses import dataclass
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+import gymnasium
+import gymnasium_robotics
+import numpy as np
+import torch
+from gymnasium.wrappers import FlattenObservation, RescaleObservation
+from scipy import stats
+from stable_baselines3 import PPO, TD3
+from stable_baselines3.common.monitor import Monitor
+from stable_baselines3.common.noise import NormalActionNoise
+
+import dessca_rs as d
+from dessca_rs.gym import ExploringStarts, restore_mujoco, save_mujoco
+
+RUNS = Path(__file__).parent.parent / "docs/results/stable-baselines/runs.csv"
+SHORT = 40  # steps of a short episode
+CHECKPOINTS = 4
+SCORED_EPISODES = 5
+FIRST_SCORED_SEED = 1_000_000
+ARM = ("task", "starts", "episode_steps")
+COLUMNS = (*ARM, "seed", "steps", "score", "area", "episodes", "seconds", "versions")
+PACKAGES = ("stable-baselines3", "gymnasium", "gymnasium-robotics", "mujoco", "torch")
+
+gymnasium.register_envs(gymnasium_robotics)
+
+
+def td3(env: gymnasium.Env, seed: int) -> TD3:
+    actions = env.action_space.shape
+    return TD3(
+        "MlpPolicy",
+        env,
+        learning_rate=1e-3,
+        learning_starts=500,
+        batch_size=64,
+        tau=0.02,
+        train_freq=2,
+        action_noise=NormalActionNoise(np.zeros(actions), np.full(actions, 0.5)),
+        policy_kwargs={"net_arch": [64, 64]},
+        seed=seed,
+        device="cpu",
+    )
+
+
+def ppo(env: gymnasium.Env, seed: int) -> PPO:
+    return PPO("MlpPolicy", env, seed=seed, device="cpu")
+
+
+def car(episode_steps: int) -> gymnasium.Env:
+    env = gymnasium.make("MountainCarContinuous-v0", max_episode_steps=episode_steps)
+    return RescaleObservation(env, np.float32(-1), np.float32(1))
+
+
+def hopper(episode_steps: int) -> gymnasium.Env:
+    return gymnasium.make("Hopper-v5", max_episode_steps=episode_steps)
+
+
+def maze(episode_steps: int) -> gymnasium.Env:
+    """A U with the start at one end, and a reward of 1 at the other that ends the episode."""
+    walls = [[1] * 5, [1, "g", 0, 0, 1], [1, 1, 1, 0, 1], [1, "r", 0, 0, 1], [1] * 5]
+    env = gymnasium.make(
+        "PointMaze_UMaze-v3", maze_map=walls, continuing_task=False, max_episode_steps=episode_steps
+    )
+    # An action lasts 40 ms and not 10, which makes the task cheap enough for two cores.
+    env.unwrapped.point_env.frame_skip = 4
+    return FlattenObservation(env)
+
+
+def maze_observation(env: Any) -> Any:
+    return env._get_obs(env.point_env.state_vector())
+
+
+def maze_set(env: Any, state: np.ndarray) -> Any:
+    env.point_env.set_state(state, env.data.qvel)
+    return maze_observation(env)
+
+
+def maze_restore(env: Any, snapshot: Any) -> Any:
+    restore_mujoco(env, snapshot)
+    return maze_observation(env)
+
+
+def maze_is_open(env: Any) -> bool:
+    """Neither in a wall nor at the goal."""
+    sunk = env.data.contact.dist.min(initial=0) < -0.01
+    return not sunk and not env.compute_terminated(env.data.qpos, env.goal, {})
+
+
+def maze_place(env: Any) -> np.ndarray:
+    return env.data.qpos
+
+
+# The wrapper's arguments for each kind of start, and `None` for no wrapper.
+Arms = dict[str, dict[str, Any] | None]
+IN_THE_MAZE = {
+    "space": {"x": (-1.5, 1.5), "y": (-1.5, 1.5)},
+    "get_state": maze_place,
+    "set_state": maze_set,
+    "accept": maze_is_open,
+}
+
+
+@dataclass(frozen=True)
+class Task:
+    make: Callable[[int], gymnasium.Env]
+    learner: Callable[[gymnasium.Env, int], Any]
+    steps: int
+    long: int  # steps of a long episode, and of a scored one
+    arms: Arms
+
+
+TASKS = {
+    "car": Task(
+        car,
+        td3,
+        16_000,
+        999,
+        {
+            "own": None,
+            "uniform": {"initializer": d.Uniform()},
+            "dessca": {},
+            "frontier": {"initializer": d.Frontier()},
+        },
+    ),
+    "maze": Task(
+        maze,
+        td3,
+        20_000,
+        300,
+        {
+            "own": None,
+            "uniform": IN_THE_MAZE | {"initializer": d.Uniform()},
+            "dessca": IN_THE_MAZE,
+            "frontier": {
+                "save": save_mujoco,
+                "restore": maze_restore,
+                "get_state": maze_place,
+                "coordinates": ["x", "y"],
+            },
+        },
+    ),
+    # Uniform and DESSCA need a region of valid starts, and the hopper comes with none.
+    "hopper": Task(hopper, ppo, 49_152, 1000, {"own": None, "frontier": {}}),
+}
+
+
+def score(agent: Any, env: gymnasium.Env) -> float:
+    """The mean return from the same few own resets, without exploration noise."""
+    total = 0.0
+    for episode in range(SCORED_EPISODES):
+        observation, over = env.reset(seed=FIRST_SCORED_SEED + episode)[0], False
+        while not over:
+            action = agent.predict(observation, deterministic=True)[0]
+            observation, reward, terminated, truncated, _ = env.step(action)
+            total, over = total + float(reward), terminated or truncated
+    return total / SCORED_EPISODES
+
+
+def train(task: Task, starts: str, episode_steps: int, seed: int, steps: int) -> dict[str, Any]:
+    """`score` is the last checkpoint's, and `area` is the mean of all checkpoints."""
+    begun, env, arguments = time.process_time(), task.make(episode_steps), task.arms[starts]
+    env = Monitor(env if arguments is None else ExploringStarts(env, **arguments))
+    agent, judge, scores = task.learner(env, seed), task.make(task.long), []
+    for _ in range(CHECKPOINTS):
+        agent.learn(steps // CHECKPOINTS, reset_num_timesteps=False)
+        scores.append(score(agent, judge))
+    return {
+        "score": f"{scores[-1]:.4f}",
+        "area": f"{np.mean(scores):.4f}",
+        "episodes": len(env.get_episode_lengths()),
+        "seconds": f"{time.process_time() - begun:.1f}",
+    }
+
+
+def read(path: Path) -> list[dict[str, str]]:
+    """The finished runs. A last line that was cut short is dropped from the file."""
+    text = path.read_text("utf-8-sig") if path.exists() else ""
+    whole = text[: text.rfind("\n") + 1] or ",".join(COLUMNS) + "\n"
+    rows = csv.DictReader(whole.splitlines())
+    if tuple(rows.fieldnames or ()) != COLUMNS or (text and "\n" not in text):
+        raise SystemExit(f"{path} is not a file of this study's runs")
+    if whole != text:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_text(whole, "utf-8")
+    return list(rows)
+
+
+def run(path: Path, names: list[str], seeds: int, steps: int | None) -> None:
+    keys = (*ARM, "seed", "steps")
+    done = {tuple(row[key] for key in keys) for row in read(path)}
+    versions = " ".join([f"dessca={d.__version__}", *(f"{p}={version(p)}" for p in PACKAGES)])
+    runs = [
+        (name, starts, length, seed, steps or TASKS[name].steps)
+        for seed in range(seeds)
+        for name in names
+        for starts in TASKS[name].arms
+        for length in (TASKS[name].long, SHORT)
+    ]
+    for number, (name, *settings) in enumerate(runs, 1):
+        if tuple(map(str, (name, *settings))) in done:
+            continue
+        row = dict(zip(keys, (name, *settings), strict=True)) | train(TASKS[name], *settings)
+        print(f"{number} of {len(runs)}:", *(f"{k}={v}" for k, v in row.items()), flush=True)
+        with path.open("a", encoding="utf-8", newline="") as file:
+            csv.DictWriter(file, COLUMNS, lineterminator="\n").writerow(
+                row | {"versions": versions}
+            )
+
+
+def gain(ours: list[float], theirs: list[float]) -> str:
+    """The difference of the means, with Welch's 95% interval."""
+    difference = np.mean(ours) - np.mean(theirs)
+    if min(len(ours), len(theirs)) < 2 or np.ptp(ours) + np.ptp(theirs) == 0:
+        return f"{difference:+.3g}"
+    low, high = stats.ttest_ind(ours, theirs, equal_var=False).confidence_interval()
+    return f"{difference:+.3g} ({low:+.3g} to {high:+.3g})"
+
+
+def report(path: Path) -> None:
+    arms = defaultdict(list)
+    for row in read(path):
+        arms[row["task"], int(row["steps"]), row["starts"], int(row["episode_steps"])].append(row)
+    print("\nGains are over the own reset with long episodes, each with its own 95% interval.\n")
+    print("| task | steps | starts | episodes | agents | score | gain | area | gain |")
+    print("| --- " * 9 + "|")
+    for (name, steps, starts, length), rows in arms.items():
+        cells = [name, f"{steps:,}", starts, f"{length} steps", str(len(rows))]
+        baseline = arms.get((name, steps, "own", TASKS[name].long), rows)
+        for measure in ("score", "area"):
+            ours, theirs = ([float(row[measure]) for row in arm] for arm in (rows, baseline))
+            cells += [f"{np.mean(ours):.3g}", "" if baseline is rows else gain(ours, theirs)]
+        print("| " + " | ".join(cells) + " |")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--tasks", nargs="+", choices=list(TASKS), default=list(TASKS))
+    parser.add_argument("--seeds", type=int, default=10, help="0 only prints the table")
+    parser.add_argument("--out", type=Path, help="the CSV, in place of the study's own")
+    parser.add_argument("--steps", type=int, help="to try the script out; needs --out")
+    arguments = parser.parse_args()
+    if arguments.steps is not None and (arguments.out is None or arguments.steps < CHECKPOINTS):
+        parser.error(f"--steps must be at least {CHECKPOINTS}, and needs --out")
+    torch.set_num_threads(1)
+    run(arguments.out or RUNS, arguments.tasks, arguments.seeds, arguments.steps)
+    report(arguments.out or RUNS)
+
+
+if __name__ == "__main__":
+    main()
