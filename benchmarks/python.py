@@ -22,6 +22,7 @@ from dessca_rs import BestOf, Dessca, Frontier, KdTree
 from dessca_rs.gym import ExploringStarts
 
 AXES = 6
+STEPS = 60_000  # of a run, enough to fill the estimator's window
 ROUNDS = 60  # of a run; bare and wrapped take turns, so drift reaches both alike
 EPISODE = 40  # steps
 
@@ -99,7 +100,6 @@ class Case:
     make: Callable[[], Any]
     starts: str
     arguments: dict[str, Any]
-    steps: int = 60_000  # enough to fill the estimator's window
 
 
 def pendulum() -> Any:
@@ -121,11 +121,11 @@ CASES = [
     Case("Pendulum", pendulum, "`BestOf`", BEST_OF),
     Case("Pendulum", pendulum, "`Frontier`", {"initializer": Frontier(KdTree(window=50_000))}),
     Case("Pendulum", pendulum, "`Pso` (default)", {}),
-    Case("Hopper", lasting_hopper, "`Frontier` (default)", {}, 24_000),
-    Case("Hopper", lasting_hopper, "`BestOf` on 3 joints", JOINTS | BEST_OF, 24_000),
-    Case("Hopper, until it falls", hopper, "`Frontier` (default)", {}, 24_000),
+    Case("Hopper", lasting_hopper, "`Frontier` (default)", {}),
+    Case("Hopper", lasting_hopper, "`BestOf` on 3 joints", JOINTS | BEST_OF),
+    Case("Hopper, until it falls", hopper, "`Frontier` (default)", {}),
     Case("8 CartPoles, until they fall", cartpoles, "`BestOf`", BEST_OF),
-    Case("8 CartPoles, until they fall", cartpoles, "`Pso` (default)", {}, 24_000),
+    Case("8 CartPoles, until they fall", cartpoles, "`Pso` (default)", {}),
 ]
 
 
@@ -152,24 +152,23 @@ def compare_runs() -> None:
         space.seed(0)
         totals = np.zeros((2, 2))
         for _ in range(ROUNDS):
-            actions = [space.sample() for _ in range(case.steps // ROUNDS // width)]
+            actions = [space.sample() for _ in range(STEPS // ROUNDS // width)]
             totals += [play(env, actions) for env in envs]
         (bare, bare_ended), (wrapped, ended) = totals
         rows.append(
             {
                 "environment": case.name,
                 "starts": case.starts,
-                "steps": f"{case.steps:,}",
-                "steps an episode, bare": f"{case.steps / bare_ended:.0f}",
-                "wrapped": f"{case.steps / ended:.0f}",
-                "bare step (µs)": f"{1e6 * bare / case.steps:.1f}",
-                "wrapped step (µs)": f"{1e6 * wrapped / case.steps:.1f}",
+                "steps an episode, bare": f"{STEPS / bare_ended:.0f}",
+                "wrapped": f"{STEPS / ended:.0f}",
+                "bare step (µs)": f"{1e6 * bare / STEPS:.1f}",
+                "wrapped step (µs)": f"{1e6 * wrapped / STEPS:.1f}",
                 "ratio": f"{wrapped / bare:.2f}×",
             }
         )
     table(
-        f"Whole runs under random actions, with episodes of at most {EPISODE} steps on Pendulum "
-        "and Hopper. A step's time is the processor's, and includes its share of the resets.",
+        f"Whole runs of {STEPS:,} random actions, with episodes of at most {EPISODE} steps on "
+        "Pendulum and Hopper. A step's time is the processor's, with its share of the resets.",
         rows,
     )
 

@@ -89,7 +89,7 @@ def test_the_state_before_an_end_is_passed_over():
     env = ExploringStarts(Cliff(), initializer=d.Frontier(candidates=1), **WALK)
     starts = starts_of(env, 100, steps=10)[:, 0].round(1)
     assert np.mean(starts == 0.4) > 0.1
-    assert np.mean(starts == 0.5) < 0.02
+    assert 0.5 not in starts
 
 
 def test_the_coordinates_may_be_the_users_own():

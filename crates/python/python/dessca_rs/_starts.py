@@ -2,7 +2,7 @@
 
 import json
 import os
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from os import PathLike
 from pathlib import Path
 from threading import RLock
@@ -186,10 +186,10 @@ class Starts:
         with self._lock:
             return self._native.observe(state, ended)
 
-    def _suggest(self, count: int) -> Array:
+    def _suggest(self, count: int, within: Callable[[Array], Array] | None = None) -> Array:
         """`suggest_many` without the checks of arguments, for the resets of a fast simulator."""
         with self._lock:
-            return self._native.suggest(count, [], None)
+            return self._native.suggest(count, [], within)
 
     def _restart(self, seed: int) -> None:
         """Forgets all that it has seen, and keeps its settings and its reference."""

@@ -5,6 +5,7 @@ import multiprocessing
 import os
 import warnings
 from collections.abc import Mapping
+from contextlib import suppress
 from math import floor
 from typing import Any, Literal
 
@@ -29,8 +30,6 @@ SHORT_SHARE = 0.15
 SHORT_SAMPLE = 100
 # A frontier has no start at first. So many times, though, point to a wrong space or region.
 EMPTY_HANDED = 10
-# How often a start is drawn again, if the step after it ended an episode.
-DOOMED_TRIES = 3
 # Snapshots that left the archive are dropped when there may be this share of them.
 STALE_SHARE = 0.25
 
@@ -71,7 +70,7 @@ class History:
 
     def _forget(self) -> None:
         self.trail = Trail()
-        # The archived states whose next step ended the episode, and the one that may be next.
+        # The archived states whose latest step ended the episode, and the one that steps next.
         self._doomed: set[bytes] = set()
         self._last_kept: bytes | None = None
         self._episodes = self._first_steps = self._short = self._empty_handed = self._prune_at = 0
@@ -158,13 +157,7 @@ class History:
     def suggest(self, count: int) -> list[Start]:
         """`count` starts that lie apart, or none while a frontier has none to give."""
         try:
-            states = list(self.starts._suggest(count)) if count else []
-            # A robot's rarest states are those in which it is about to fall.
-            for index in range(count if self._doomed else 0):
-                for _ in range(DOOMED_TRIES):
-                    if states[index].tobytes() not in self._doomed:
-                        break
-                    states[index] = self.starts._suggest(1)[0]
+            states = self._states(count) if count else ()
         except NoStart as error:
             if not self._archives:
                 raise
@@ -173,6 +166,16 @@ class History:
                 self._warn("empty", f"episodes still begin at the environment's own reset: {error}")
             return []
         return [self._start_at(state) for state in states]
+
+    def _states(self, count: int) -> Array:
+        # A robot's rarest states are those in which it is about to fall.
+        if self._doomed:
+            with suppress(NoStart):
+                return self.starts._suggest(count, self._not_doomed)
+        return self.starts._suggest(count)
+
+    def _not_doomed(self, states: Array) -> Array:
+        return np.array([state.tobytes() not in self._doomed for state in states], dtype=np.float64)
 
     def another(self) -> Start:
         return next(iter(self.suggest(1)), OWN)
@@ -197,8 +200,8 @@ class History:
         self.trail.visits.add(state)
         if not self.keeps_snapshots:
             return False
-        if ended and self._last_kept is not None:
-            self._doomed.add(self._last_kept)
+        if self._last_kept is not None:
+            (self._doomed.add if ended else self._doomed.discard)(self._last_kept)
         self._last_kept = state if kept else None
         return kept and state not in self.starts._snapshots
 

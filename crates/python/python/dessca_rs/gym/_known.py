@@ -117,7 +117,7 @@ def _short_of_the_goal(step: float) -> str:
         first = f"angle_1 + {time} * angular_velocity_1"
         return f"-cos({first}) - cos({first} + angle_2 + {time} * angular_velocity_2)"
 
-    slow = "abs(angular_velocity_1) < 5 && abs(angular_velocity_2) < 10"
+    slow = "abs(angular_velocity_1) < 4 && abs(angular_velocity_2) < 8"
     return f"{slow} && {tip(0)} < 1 && {tip(step)} < 0.5"
 
 

@@ -133,7 +133,7 @@ class Settings:
         if plan.unbounded:
             if self.density is not None:
                 raise TypeError("a `density` needs a `space`")
-            space, initializer = widened(space), narrowed(initializer, len(space))
+            space, initializer = widened(space), narrowed(initializer, space)
         elif initializer is None:
             searches = plan.access.sets and self.save is None
             initializer = (Dessca if searches else Frontier)(KdTree(window=WINDOW))

@@ -4,7 +4,6 @@ A frontier keeps only the states inside its box. So each axis is widened far bey
 the kernels and cells are narrowed by as much. States, regions and plots stay in the user's units.
 """
 
-from collections.abc import Iterable
 from dataclasses import replace
 from math import pi, remainder, sqrt, tau
 from typing import Any
@@ -14,6 +13,7 @@ import numpy as np
 from .._configs import Exact, Frontier, Initializer, Recursive
 from .._inputs import floats, whole
 from .._space import Axis, Space
+from .._starts import Starts
 from ._access import GetState
 
 WIDENING = 10_000
@@ -25,16 +25,16 @@ WINDOW_NUMBERS = 100_000
 LEAST_WINDOW = 10_000
 
 
-def widened(scales: Iterable[Axis]) -> Space:
+def widened(scales: Space) -> Space:
     """The box for axes whose bounds give only their scale."""
     axes = []
-    for axis in Space(scales):
+    for axis in scales:
         centre, reach = (axis.high + axis.low) / 2, WIDENING * (axis.high - axis.low) / 2
         axes.append(Axis(axis.name, centre - reach, centre + reach))
     return Space(axes)
 
 
-def narrowed(frontier: Initializer | None, dims: int) -> Frontier:
+def narrowed(frontier: Initializer | None, scales: Space) -> Frontier:
     """The settings that do in the widened box what `frontier` would do in that of the scales."""
     frontier = Frontier() if frontier is None else frontier
     estimator = getattr(frontier, "estimator", None)
@@ -47,6 +47,8 @@ def narrowed(frontier: Initializer | None, dims: int) -> Frontier:
             "without a `space`, the initializer must be a Frontier, with Exact, KdTree or "
             f"Recursive at a fixed scale; pass `space` for {frontier!r}"
         )
+    Starts(scales, frontier)  # so that an error quotes the user's own numbers
+    dims = len(scales)
     # Points lie further apart in more dimensions. In two, this is the estimators' own default.
     bandwidth = 0.1 * sqrt(dims / 2) if estimator.bandwidth is None else estimator.bandwidth
     estimator = replace(estimator, bandwidth=floats(bandwidth, "bandwidth") / WIDENING)
