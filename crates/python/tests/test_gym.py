@@ -331,6 +331,7 @@ def test_gymnasiums_spaces_are_spaces():
         {"initializer": d.Frontier(d.KdTree(bandwidth=np.float32(0.25)), candidates=3)},
         {"space": [d.Axis("angle", -1, 1, periodic=True)], "density": d.Gaussian([0], [0.2])},
         {"space": spaces.Box(-1, 1, (2,)), "region": "x0 > 0"},
+        {"space": [d.Axis.ordered("angle", [0, 0.5, 2])]},
         {"coordinates": {"angle": (-1, 1)}},
     ],
 )
@@ -338,6 +339,7 @@ def test_a_spec_comes_back_from_json(arguments):
     env = pendulum(**arguments)
     again = gymnasium.make(EnvSpec.from_json(env.spec.to_json()))
     assert again.spec == env.spec
+    assert again.starts.space == env.starts.space
     assert_array_equal(starts_of(again, 5), starts_of(env, 5))
 
 

@@ -10,7 +10,7 @@ import numpy as np
 
 import dessca_rs
 
-from .._space import Space
+from .._space import Axis, Space
 
 CLASS = "dessca_rs.class"
 
@@ -43,6 +43,6 @@ def decode(value: Any) -> Any:
     kind: Any = getattr(dessca_rs, str(value[CLASS]), None)
     if not (isinstance(kind, type) and is_dataclass(kind)):
         raise ValueError(f"the spec names {value[CLASS]!r}, which is no config of dessca_rs")
-    if items.get("labels") is not None:
-        items["labels"] = tuple(items["labels"])
+    if kind is Axis:  # its lists are tuples, so that it can be hashed
+        items = {key: tuple(item) if type(item) is list else item for key, item in items.items()}
     return kind(**items)
