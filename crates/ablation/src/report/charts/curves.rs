@@ -9,12 +9,18 @@ use crate::report::format::significant;
 
 /// More bands than this hide each other.
 const SHARED_ARMS: usize = 3;
+/// The overview takes one more, since its plots are compared with each other.
+const OVERVIEW_ARMS: usize = 4;
 /// In pixels: the room for the labels of scores, above a plot for its arms, and between plots.
 const SCORES: f64 = 52.0;
 const LEGEND: f64 = 24.0;
 const GAP: f64 = 18.0;
 
-pub(super) fn chart(group: &Group, palette: &Palette) -> Option<Chart> {
+const TITLE: &str = "Score during training, by step";
+const CAPTION: &str = "A line is the median of an arm's agents at each checkpoint, and its band holds the middle half of them. Checkpoints use a shorter validation than the final score.";
+
+/// The arms of a group that have a curve, and the steps and scores that those span.
+fn curves<'a>(group: &'a Group<'a>) -> Option<(Vec<&'a Finding<'a>>, [f64; 2], [f64; 2])> {
     let arms: Vec<&Finding> = group
         .arms
         .iter()
@@ -26,6 +32,53 @@ pub(super) fn chart(group: &Group, palette: &Palette) -> Option<Chart> {
     let checkpoints = || arms.iter().flat_map(|arm| arm.curve.checkpoints());
     let [_, last_step] = extent(checkpoints().map(|&(step, _)| step as f64))?;
     let scores = extent(checkpoints().flat_map(|&(_, quartiles)| quartiles))?;
+    Some((arms, [0.0, last_step], scores))
+}
+
+/// A plot for each group that has the same few arms as the first, if there are several.
+pub(super) fn overview(groups: &[Group], palette: &Palette) -> Option<Chart> {
+    const HEIGHT: f64 = 190.0;
+    let named = &groups
+        .first()
+        .filter(|first| first.arms.len() <= OVERVIEW_ARMS)?
+        .arms;
+    let labels = |arms: &[Finding]| Vec::from_iter(arms.iter().map(|arm| arm.arm.label.clone()));
+    let alike = groups
+        .iter()
+        .filter(|group| labels(&group.arms) == labels(named));
+    let plots: Vec<_> = alike
+        .filter_map(|group| Some((group, curves(group)?)))
+        .collect();
+    if plots.len() < 2 {
+        return None;
+    }
+    let mut svg = Svg::default();
+    svg.heading(0.0, TITLE, "");
+    legend(
+        &mut svg,
+        &Vec::from_iter(named),
+        palette,
+        [0.0, HEADING],
+        WIDTH,
+    );
+    let (width, row) = (WIDTH / 2.0, LEGEND + HEIGHT + TICKS + GAP / 2.0);
+    let first = HEADING + LEGEND / 2.0;
+    for (index, (group, (arms, steps, scores))) in plots.iter().enumerate() {
+        let left = width * (index % 2) as f64 + SCORES;
+        let top = first + LEGEND + row * (index / 2) as f64;
+        let x = Scale::linear(*steps, [left, left + width - SCORES - GAP]);
+        let y = Scale::linear(*scores, [top + HEIGHT, top]);
+        let font = LABEL.bold().within(width - SCORES - GAP);
+        svg.text([left, top - LEGEND / 2.0], &group.comparison.title, font);
+        svg.x_axis(&x, [top, top + HEIGHT], step_tick);
+        svg.y_axis(&y, &x, percent_tick);
+        draw_curves(&mut svg, arms, palette, &x, &y);
+    }
+    Some(svg.finish(first + row * plots.len().div_ceil(2) as f64, CAPTION.into()))
+}
+
+pub(super) fn chart(group: &Group, palette: &Palette) -> Option<Chart> {
+    let (arms, steps, scores) = curves(group)?;
     let baseline = arms.iter().copied().find(|arm| arm.is_baseline);
 
     let shared = arms.len() <= SHARED_ARMS;
@@ -46,15 +99,11 @@ pub(super) fn chart(group: &Group, palette: &Palette) -> Option<Chart> {
     let row = LEGEND + height + TICKS + GAP / 2.0;
 
     let mut svg = Svg::default();
-    svg.heading(
-        0.0,
-        "Score during training, by step",
-        &group.comparison.title,
-    );
+    svg.heading(0.0, TITLE, &group.comparison.title);
     for (index, plot) in plots.iter().enumerate() {
         let left = SCORES + (width + GAP) * (index % columns) as f64;
         let top = HEADING + LEGEND + row * (index / columns) as f64;
-        let x = Scale::linear([0.0, last_step], [left, left + width]);
+        let x = Scale::linear(steps, [left, left + width]);
         let y = Scale::linear(scores, [top + height, top]);
         svg.x_axis(&x, [top, top + height], step_tick);
         svg.y_axis(&y, &x, |score| {
@@ -73,19 +122,9 @@ pub(super) fn chart(group: &Group, palette: &Palette) -> Option<Chart> {
         } else {
             &plot[plot.len() - 1..]
         };
-        let mut pen = left;
-        for arm in named {
-            let font = LABEL.bold().colour(palette.colour(arm));
-            let room = font
-                .width(&arm.arm.label)
-                .min((width + GAP) / named.len() as f64 - GAP);
-            svg.text([pen, top - LEGEND / 2.0], &arm.arm.label, font.within(room));
-            pen += room + GAP;
-        }
+        legend(&mut svg, named, palette, [left, top - LEGEND / 2.0], width);
     }
-    let mut caption = String::from(
-        "A line is the median of an arm's agents at each checkpoint, and its band holds the middle half of them. Checkpoints use a shorter validation than the final score.",
-    );
+    let mut caption = String::from(CAPTION);
     if baseline.is_some() {
         caption += " The baseline is grey, and the dashed line is its final median.";
     }
@@ -93,6 +132,18 @@ pub(super) fn chart(group: &Group, palette: &Palette) -> Option<Chart> {
         HEADING + row * plots.len().div_ceil(columns) as f64 - GAP / 2.0,
         caption,
     ))
+}
+
+/// The arms' labels in their colours, on one line of `width`.
+fn legend(svg: &mut Svg, arms: &[&Finding], palette: &Palette, [mut pen, y]: Point, width: f64) {
+    for arm in arms {
+        let font = LABEL.bold().colour(palette.colour(arm));
+        let room = font
+            .width(&arm.arm.label)
+            .min((width + GAP) / arms.len() as f64 - GAP);
+        svg.text([pen, y], &arm.arm.label, font.within(room));
+        pen += room + GAP;
+    }
 }
 
 fn draw_curves(svg: &mut Svg, arms: &[&Finding], palette: &Palette, x: &Scale, y: &Scale) {

@@ -46,7 +46,8 @@ impl<'a> Charts<'a> {
     }
 }
 
-/// Every chart with a file name, and for each sweep one more: all its box plots in one picture.
+/// Every chart with a file name, and for each sweep overviews: all its box plots in one picture,
+/// and its learning curves in another.
 pub(super) fn files(studies: &[Study]) -> Vec<(String, String)> {
     let mut files = Vec::new();
     let mut taken = HashSet::new();
@@ -69,6 +70,10 @@ pub(super) fn files(studies: &[Study]) -> Vec<(String, String)> {
         };
         let palette = Palette::of(study);
         add(&["overview"], boxes::chart(&study.groups, &palette));
+        add(
+            &["overview", "curves"],
+            curves::overview(&study.groups, &palette),
+        );
         for group in &study.groups {
             let title = group.comparison.title.as_str();
             let charts = Charts::of(group, &palette);

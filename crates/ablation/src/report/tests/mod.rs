@@ -183,6 +183,18 @@ fn a_full_sweep_finds_its_effects_and_has_every_chart() {
 }
 
 #[test]
+fn plants_with_the_same_few_arms_share_a_picture_of_their_curves() {
+    let mut sweep = sweeps::full();
+    for (comparison, arms) in sweep.comparisons.iter_mut().zip([4, 3, 4]) {
+        comparison.arms.truncate(arms);
+    }
+    let (name, picture) = &charts(&[sweep])[1];
+    assert_eq!(name, "overview-curves.svg");
+    assert_says(picture, &["mountain-car", "pmsm", "exact + pso"]);
+    assert!(!picture.contains("cartpole"));
+}
+
+#[test]
 fn failed_and_missing_runs_are_shown() {
     let phrases = [
         "18 runs finished, 12 failed, 20 to do",
