@@ -36,7 +36,7 @@ enum Program {
 /// A whole program with the commands `ablate` and `report`, which know every plugin linked into it.
 pub fn main() -> ExitCode {
     let result = match Program::parse() {
-        Program::Ablate(args) => args.run(),
+        Program::Ablate(args) => args.with_child_processes().run(),
         Program::Report(args) => args.run(),
     };
     result.map_or_else(

@@ -57,7 +57,7 @@ fn run(cli: Cli) -> Result<()> {
         Cli::Coverage(args) => args.run(),
         Cli::Density(args) => args.run(),
         #[cfg(feature = "ablate")]
-        Cli::Ablate(args) => Ok(args.run()?),
+        Cli::Ablate(args) => Ok(args.with_child_processes().run()?),
         #[cfg(feature = "ablate")]
         Cli::Report(args) => Ok(args.run()?),
         Cli::Completions { shell } => {

@@ -11,7 +11,7 @@ use crate::folder::stored::Found;
 use crate::folder::{Contents, Folder, Lock};
 use crate::plan::{Plan, Task};
 use crate::report::Report;
-use crate::run::{local, note, slurm};
+use crate::run::{local, note, serve, slurm};
 
 /// Train agents from each initializer, and report which did better.
 ///
@@ -35,14 +35,27 @@ pub struct AblateArgs {
     /// Submit the runs to Slurm as job arrays, and wait for them
     #[arg(long)]
     pub(super) slurm: bool,
+    #[arg(skip)]
+    children: bool,
 }
 
 impl AblateArgs {
+    /// Lets jobs that train on burn run in child processes, where they do not wait for each other
+    /// as threads do. A child is this program with the same arguments, so use this only if those
+    /// lead straight to [`run`](Self::run), as `--slurm` also needs.
+    #[must_use]
+    pub fn with_child_processes(self) -> Self {
+        Self {
+            children: true,
+            ..self
+        }
+    }
+
     /// Runs the sweep. The table goes to standard output, and progress to standard error.
     ///
     /// A run that fails is recorded and reported, and is no error of the sweep.
     pub fn run(&self) -> Result<()> {
-        if slurm::serve()? {
+        if serve()? {
             return Ok(());
         }
         let config = Config::load(&self.config, &self.flags)?;
@@ -90,14 +103,15 @@ impl AblateArgs {
         let jobs = self
             .jobs
             .or_else(|| thread::available_parallelism().ok())
-            .map_or(1, NonZeroUsize::get);
+            .map_or(1, NonZeroUsize::get)
+            .min(tasks.len());
         let Session {
             folder,
             lock,
             whole,
             contents,
         } = sweep;
-        local::train(folder, &tasks, jobs.min(tasks.len()), |rows| {
+        local::train(folder, &tasks, jobs, self.children && jobs > 1, |rows| {
             contents
                 .rows
                 .extend(rows.into_iter().map(|row| (row.key(), row)));

@@ -60,8 +60,8 @@ fn command() -> String {
 
 /// A warning, if a task is to train on burn in a build that has not optimised it.
 pub(super) fn unoptimised(tasks: &[Task<'_>]) -> Option<String> {
-    let mut backends = tasks.iter().map(|task| &task.arm.settings.backend);
-    let on_burn = backends.find(|backend| *backend != Backend::Fused.name())?;
+    let mut settings = tasks.iter().map(|task| &task.arm.settings);
+    let on_burn = &settings.find(|settings| settings.trains_on_burn())?.backend;
     cfg!(debug_assertions).then(|| {
         format!(
             "warning: this build has not optimised burn, so training on {on_burn} takes about nine \

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use dessca_agents::Backend;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
@@ -43,6 +44,10 @@ impl Settings {
         flat.insert("checkpoints".into(), self.checkpoints.to_string());
         flat.insert("backend".into(), self.backend.clone());
         flat
+    }
+
+    pub(crate) fn trains_on_burn(&self) -> bool {
+        self.backend != Backend::Fused.name()
     }
 
     pub(crate) fn env_name(&self) -> &str {

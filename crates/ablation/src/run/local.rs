@@ -1,11 +1,11 @@
-//! Trains on this machine, one run to a thread.
+//! Trains on this machine, several runs at once.
 
 use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering::Relaxed};
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::thread;
 use std::time::{Duration, Instant};
 
-use super::{progress::Progress, training};
+use super::{child::Child, progress::Progress, training};
 use crate::error::{Error, Result};
 use crate::folder::{Folder, Row};
 use crate::plan::Task;
@@ -14,13 +14,15 @@ const TICK: Duration = Duration::from_millis(200);
 /// Batches of finished runs are handed on at most this often, as each rewrites the whole table.
 const BATCH_INTERVAL: Duration = Duration::from_secs(2);
 
-/// Trains and stores each task, and passes the finished rows to `keep` as they come.
+/// Trains and stores each task, and passes the finished rows to `keep` as they come. With
+/// `children`, each job that trains on burn does so in a process of its own.
 ///
 /// After an error no run begins, but those under way are finished and stored if they can be.
 pub(crate) fn train(
     folder: &Folder,
     tasks: &[Task<'_>],
     jobs: usize,
+    children: bool,
     mut keep: impl FnMut(Vec<Row>) -> Result<()>,
 ) -> Result<()> {
     let (next, steps, stop) = (
@@ -40,12 +42,18 @@ pub(crate) fn train(
     thread::scope(|scope| {
         for sender in std::iter::repeat_n(sender, jobs) {
             let work = move || {
+                let mut child = None;
+                let count = |more| _ = steps.fetch_add(more, Relaxed);
                 while let Some(&task) = tasks
                     .get(next.fetch_add(1, Relaxed))
                     .filter(|_| !stop.load(Relaxed))
                 {
                     let began = Instant::now();
-                    let row = training::run(folder, task, steps);
+                    let row = if children && task.arm.settings.trains_on_burn() {
+                        run_in(&mut child, folder, task, &count)
+                    } else {
+                        training::run(folder, task, &count)
+                    };
                     stop.fetch_or(row.is_err(), Relaxed);
                     // The receiver outlives the scope.
                     let _ = sender.send((task, row, began.elapsed().as_secs_f64()));
@@ -77,4 +85,17 @@ pub(crate) fn train(
         }
     });
     first_error.map_or(Ok(()), Err)
+}
+
+fn run_in(
+    child: &mut Option<Child>,
+    folder: &Folder,
+    task: Task<'_>,
+    count: &dyn Fn(u64),
+) -> Result<Row> {
+    match child {
+        Some(child) => child,
+        None => child.insert(Child::start(folder)?),
+    }
+    .run(task, count)
 }

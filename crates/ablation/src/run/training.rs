@@ -2,7 +2,6 @@
 
 use std::any::Any;
 use std::panic::{self, AssertUnwindSafe};
-use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use dessca::InitializerConfig;
 use dessca_agents::Training;
@@ -15,15 +14,15 @@ use crate::folder::{Folder, Row};
 use crate::plan::{Settings, Task};
 use crate::record::{Checkpoint, Run, Trace};
 
-/// Trains and stores a run, and adds its steps to `steps` as it goes.
+/// Trains and stores a run, and tells `steps` how many more are done as it goes.
 ///
 /// A loss that diverges, or a plugin that fails or panics, makes a failed run: it would do the same
 /// again. Only a failure to store the run is an error.
-pub(super) fn run(folder: &Folder, task: Task<'_>, steps: &AtomicU64) -> Result<Row> {
+pub(super) fn run(folder: &Folder, task: Task<'_>, steps: &dyn Fn(u64)) -> Result<Row> {
     let settings = &task.arm.settings;
     let mut counted = 0;
     let mut count = |done: u64| {
-        steps.fetch_add(done - counted, Relaxed);
+        steps(done - counted);
         counted = done;
     };
     let outcome =

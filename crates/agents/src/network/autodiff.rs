@@ -73,13 +73,17 @@ impl Network for Autodiff {
     fn fit(&mut self, inputs: &[f32], chosen: &[usize], wanted: &[f32]) -> f32 {
         let inputs = self.rows(inputs, self.online.module.inputs()).autodiff();
         let wanted = self.rows(wanted, 1);
-        let chosen: Vec<_> = chosen.iter().map(|&index| index as i64).collect();
-        let chosen = Tensor::from_data(TensorData::new(chosen, wanted.dims()), &self.device);
+        // A critic has one output, and nothing to choose among.
+        let chosen = (self.online.module.outputs() > 1).then(|| {
+            let chosen: Vec<_> = chosen.iter().map(|&index| index as i64).collect();
+            Tensor::from_data(TensorData::new(chosen, wanted.dims()), &self.device)
+        });
         self.descend(|network| {
-            (network.forward(inputs).gather(1, chosen) - wanted)
-                .square()
-                .mean()
-                * 0.5
+            let mut values = network.forward(inputs);
+            if let Some(chosen) = chosen {
+                values = values.gather(1, chosen);
+            }
+            (values - wanted).square().mean() * 0.5
         })
     }
 

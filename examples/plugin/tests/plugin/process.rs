@@ -129,3 +129,64 @@ fn too_few_runs_end_with_a_command_that_gives_verdicts() {
     );
     assert!(!said.contains("warning"), "{said}");
 }
+
+#[test]
+fn jobs_on_burn_give_the_same_scores_in_child_processes() {
+    let scores = ["1", "2"].map(|jobs| {
+        let out = tempfile::tempdir().unwrap();
+        succeed(on_burn(out.path(), "210").args(["--jobs", jobs]));
+        Vec::from_iter(
+            rows(out.path())
+                .iter()
+                .map(|row| row.split(',').nth(6).unwrap().to_owned()),
+        )
+    });
+    assert_eq!(scores[0], scores[1]);
+    assert_eq!(
+        scores[0]
+            .iter()
+            .flat_map(|score| score.parse::<f64>())
+            .count(),
+        4
+    );
+}
+
+fn on_burn(out: &std::path::Path, steps: &str) -> Command {
+    let mut command = Command::new(PROGRAM);
+    command.args([
+        "ablate",
+        "sledge.toml",
+        "--seeds",
+        "1",
+        "--backend",
+        "ndarray",
+    ]);
+    command.args(["--steps", steps, "--out"]).arg(out);
+    command
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn child_processes_end_with_a_sweep_that_is_killed() {
+    let out = tempfile::tempdir().unwrap();
+    let mut command = on_burn(out.path(), "100000000");
+    let mut sweep = command
+        .args(["--jobs", "2"])
+        .stderr(Stdio::piped())
+        .spawn()
+        .unwrap();
+    let children = || {
+        let threads = std::fs::read_dir(format!("/proc/{}/task", sweep.id())).unwrap();
+        let listed =
+            threads.flat_map(|thread| std::fs::read_to_string(thread?.path().join("children")));
+        listed.collect::<String>().split_whitespace().count()
+    };
+    let started = (0..600).any(|_| {
+        std::thread::sleep(std::time::Duration::from_millis(100));
+        children() == 2
+    });
+    sweep.kill().unwrap();
+    // The children share this pipe, so it ends only when they have.
+    sweep.wait_with_output().unwrap();
+    assert!(started);
+}

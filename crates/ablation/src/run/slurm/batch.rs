@@ -6,7 +6,6 @@
 
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
-use std::sync::atomic::AtomicU64;
 use std::{env, fs};
 
 use serde::{Deserialize, Serialize};
@@ -66,7 +65,7 @@ pub(crate) fn serve() -> Result<bool> {
         ))
     })?;
     note(&format!("training {task}"));
-    training::run(&Folder::new(&batch.folder)?, task, &AtomicU64::new(0))?;
+    training::run(&Folder::new(&batch.folder)?, task, &|_| {})?;
     Ok(true)
 }
 
