@@ -49,7 +49,9 @@ def test_the_maze_restarts_where_it_has_been_and_gets_further(recipes):
 
     maze = recipes["maze"]
     layout = maze.unwrapped.maze
-    layout.unique_reset_locations[:] = layout.unique_reset_locations[:1]
+    # One start, and a goal elsewhere: the maze would draw for ever if both had the same cell.
+    first, *_, last = layout.unique_reset_locations
+    layout._unique_reset_locations, layout._unique_goal_locations = [first], [last]
     assert cells(maze) > 3 * cells(maze.env)
 
 

@@ -5,10 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from ._starts import Starts
 from .gym import ExploringStarts
 from .gym._dealer import Dealer
-from .gym._history import History
+from .gym._history import History, Keeper
 
 try:
     from stable_baselines3.common.vec_env import DummyVecEnv, VecEnv, VecEnvWrapper
@@ -18,7 +17,7 @@ except ImportError as error:
 __all__ = ["VecExploringStarts"]
 
 
-class VecExploringStarts(VecEnvWrapper):  # type: ignore[misc, unused-ignore]
+class VecExploringStarts(Keeper, VecEnvWrapper):  # type: ignore[misc, unused-ignore]
     """Gives the `ExploringStarts` wrappers in a `VecEnv` one history, kept in this process.
 
     A running worker cannot be wrapped from outside, so each environment must have its own
@@ -43,16 +42,6 @@ class VecExploringStarts(VecEnvWrapper):  # type: ignore[misc, unused-ignore]
             venv.env_method("_dessca_join", index, indices=index)
         self._dealer = Dealer(history, self.num_envs, venv.env_method)
         self._can_be_asked = True
-
-    @property
-    def starts(self) -> Starts:
-        """The history that the starts come from, with all visits so far."""
-        return self._history().starts
-
-    def plot(self, *axes: str) -> Any:
-        """A matplotlib figure of the starts and visits on the named axes, or on the first four."""
-        history = self._history()
-        return history.trail.plot(history.starts.space, axes)
 
     def reset(self) -> Any:
         """Resets all environments. `seed` and `set_options` act as they do on `ExploringStarts`."""

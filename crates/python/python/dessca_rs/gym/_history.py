@@ -247,6 +247,24 @@ class History:
             warnings.warn(message, stacklevel=2)
 
 
+class Keeper:
+    """What every wrapper shows of its history."""
+
+    def _history(self) -> History:
+        """The history, up to date."""
+        raise NotImplementedError
+
+    @property
+    def starts(self) -> Starts:
+        """The history that the starts come from, with all visits so far."""
+        return self._history().starts
+
+    def plot(self, *axes: str) -> Any:
+        """A matplotlib figure of the starts and visits on the named axes, or on the first four."""
+        history = self._history()
+        return history.trail.plot(history.starts.space, axes)
+
+
 def _checked(space: Space, start: Any) -> Array | Mapping[str, Any]:
     """A whole start within the limits, or a dict that leaves some axes to be chosen."""
     if isinstance(start, Mapping) and set(start) < set(space.names):

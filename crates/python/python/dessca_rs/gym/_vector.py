@@ -17,10 +17,9 @@ from gymnasium.vector import (
     VectorWrapper,
 )
 
-from .._starts import Starts
 from ._access import Access
 from ._dealer import Dealer, relay
-from ._history import History
+from ._history import History, Keeper
 from ._member import Member
 from ._placing import Options, Reset
 from ._settings import Settings
@@ -98,7 +97,7 @@ def _is_request(item: Any) -> bool:
     return item is None or isinstance(item, str | Mapping)
 
 
-class VectorExploringStarts(VectorWrapper):
+class VectorExploringStarts(Keeper, VectorWrapper):
     """`ExploringStarts` for a vector environment, with the same arguments.
 
     All environments share one history, and those that begin together get starts that lie apart.
@@ -118,16 +117,6 @@ class VectorExploringStarts(VectorWrapper):
         self._members = _with_members(base, access, history)
         super().__init__(_on_base(env, self._members))
         self._dealer = Dealer(history, self.num_envs, self._members.call)
-
-    @property
-    def starts(self) -> Starts:
-        """The history that the starts come from, with all visits so far."""
-        return self._history().starts
-
-    def plot(self, *axes: str) -> Any:
-        """A matplotlib figure of the starts and visits on the named axes, or on the first four."""
-        history = self._history()
-        return history.trail.plot(history.starts.space, axes)
 
     def reset(self, *, seed: Any = None, options: Options = None) -> Reset:
         """Resets all environments, or those of `options["reset_mask"]`, to new starts.

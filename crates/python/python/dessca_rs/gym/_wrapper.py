@@ -12,7 +12,7 @@ from .._densities import DensityLike, RegionLike
 from .._starts import Starts
 from ._access import Accept, GetState, ResetOptions, Restore, Save, SetState
 from ._dealer import relay
-from ._history import History
+from ._history import History, Keeper
 from ._member import Member
 from ._placing import Options, Reset
 from ._settings import TRIES, Coordinates, Settings
@@ -21,7 +21,7 @@ from ._spec import decode, encode
 from ._vector import VectorExploringStarts
 
 
-class ExploringStarts(Member, RecordConstructorArgs):
+class ExploringStarts(Keeper, Member, RecordConstructorArgs):
     """Starts each episode where the earlier ones have been least.
 
     The start, and the state after every step, are recorded as visits. `info["start"]` of a reset
@@ -100,18 +100,12 @@ class ExploringStarts(Member, RecordConstructorArgs):
         RecordConstructorArgs.__init__(self, _disable_deepcopy=True, **encode(recorded))
         self._generator: Any = None  # the last one that was assigned to `np_random`
 
-    @property
     def _history(self) -> History:
         if not isinstance(self._source, History):
             raise AttributeError(
                 "the history is kept by the VecExploringStarts around this wrapper"
             )
         return self._source
-
-    @property
-    def starts(self) -> Starts:
-        """The history that the starts come from."""
-        return self._history.starts
 
     def reset(self, *, seed: int | None = None, options: Options = None) -> Reset:
         """Resets the environment to the next start. Assigning `np_random` counts as a seed."""
@@ -122,22 +116,18 @@ class ExploringStarts(Member, RecordConstructorArgs):
                 starts_seed = int(deepcopy(self._generator).integers(2**63))
         return self._reset_to(self._source.next_start(starts_seed, options), seed, options)
 
-    def plot(self, *axes: str) -> Any:
-        """A matplotlib figure of the starts and visits on the named axes, or on the first four."""
-        return self._history.trail.plot(self.starts.space, axes)
-
     def __setstate__(self, state: dict[str, Any]) -> None:
         if "_source" in state:
             vars(self).update(state)
             return
         # A pickle of version 0.1.0.
         ExploringStarts.__init__(self, state["env"], **state["_saved_kwargs"])
-        self._history.starts = state["_history"].starts
+        self._history().starts = state["_history"].starts
 
     # `VecExploringStarts` calls these two by name, to take the history over.
 
     def _dessca_history(self, *, pickled: bool) -> History | bytes:
-        return cloudpickle.dumps(self._history) if pickled else self._history
+        return cloudpickle.dumps(self._history()) if pickled else self._history()
 
     def _dessca_join(self, index: int) -> None:
-        self._source = relay(self._history, index)
+        self._source = relay(self._history(), index)
