@@ -5,6 +5,7 @@
 //! whole file and keeps only the numbers of the axes. Rows that are to be printed are read again.
 
 mod delimited;
+mod first_rows;
 mod format;
 mod head;
 mod layout;

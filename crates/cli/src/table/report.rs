@@ -1,8 +1,13 @@
 //! What the user is told of a table that was read.
 
 use super::Table;
+use super::layout::Aside;
+use super::names::folded;
 use super::values::Pass;
 use crate::output::{listed, quoted};
+
+/// What a column of free text is called.
+const FREE_TEXT: [&str; 3] = ["comment", "note", "remark"];
 
 impl Table {
     /// Tells what was passed over, and what may be wrong.
@@ -11,7 +16,7 @@ impl Table {
             self.tell("note", aside.note(first, *count));
         }
         let titles = self.layout.titles.as_deref().unwrap_or_default();
-        if self.layout.delimiter.is_some() && (1..titles.len()).contains(&pass.longest) {
+        if self.may_be_shifted(titles, pass) {
             self.tell(
                 "warning",
                 format_args!(
@@ -35,6 +40,19 @@ impl Table {
                 format_args!("{places}; --skip-bad-rows passes over such rows"),
             );
         }
+    }
+
+    /// Whether every row is shorter than the header, and the last name does not explain it. A column
+    /// for comments may stay empty, as may one that has a single number in the row of units.
+    fn may_be_shifted(&self, titles: &[String], pass: &Pass) -> bool {
+        if self.layout.delimiter.is_none() || !(1..titles.len()).contains(&pass.longest) {
+            return false;
+        }
+        let last = titles.len() - 1;
+        let is_for_text = FREE_TEXT.contains(&folded(&titles[last]).trim_end_matches('s'));
+        let ends_in_number = self.layout.numeric.contains(&(last - 1));
+        let units = pass.asides.get(&Aside::Units);
+        !(is_for_text && ends_in_number || units.is_some_and(|(row, _)| row.is_number(last)))
     }
 
     /// Warns of each column that is no axis, but is numbers for the most part or has only gaps.

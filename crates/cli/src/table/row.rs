@@ -183,10 +183,18 @@ impl Row {
             && !self.is_missing(column)
     }
 
-    /// What follows the `#` or `%` with which the row begins.
+    /// Whether the cell announces a setting, as `Rate:` does.
+    pub(super) fn is_key(&self, column: usize) -> bool {
+        self.text(column).trim_end().ends_with([':', '='])
+    }
+
+    /// What follows the `#` or `%`, single or repeated, with which the row begins.
     pub(super) fn after_mark(&self) -> Option<&str> {
         match self.cells.first()? {
-            Cell::Text(part) => self.text[part.clone()].strip_prefix(['#', '%']),
+            Cell::Text(part) => ['#', '%'].into_iter().find_map(|mark| {
+                let rest = self.text[part.clone()].strip_prefix(mark)?;
+                Some(rest.trim_start_matches(mark))
+            }),
             _ => None,
         }
         .filter(|_| !self.is_missing(0))

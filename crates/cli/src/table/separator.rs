@@ -5,8 +5,8 @@ use std::cmp::Reverse;
 use anyhow::Result;
 
 use super::delimited::{Splitter, declared};
-use super::head::{Quota, usual_length};
-use super::names::tidy;
+use super::first_rows::{Quota, usual_length};
+use super::names::{folded, tidy};
 use super::row::{Row, is_word};
 use super::{Wanted, number};
 use crate::source::{Lines, Source};
@@ -44,6 +44,9 @@ pub(super) fn detect(source: &Source, wanted: &[Wanted<'_>]) -> Result<u8> {
     if is_ours(&lines, wanted) {
         return Ok(b',');
     }
+    if is_one_named_column(&lines, wanted) {
+        return Ok(b'\t');
+    }
     // Lines of prose or settings may outnumber the rows below them, and have other separators.
     let numbers_start = lines.iter().position(|line| !is_word(line));
     let table = &lines[numbers_start.unwrap_or(0).saturating_sub(1)..];
@@ -76,9 +79,6 @@ fn is_ours(lines: &[String], wanted: &[Wanted<'_>]) -> bool {
 }
 
 fn best(lines: &[String]) -> Option<(u8, Fit)> {
-    if is_one_named_column(lines) {
-        return Some((b'\t', Fit::Perfect));
-    }
     let fits = DELIMITERS
         .into_iter()
         .filter_map(|delimiter| Some((delimiter, fit(lines, delimiter)?)));
@@ -141,21 +141,32 @@ fn split(lines: impl IntoIterator<Item = impl AsRef<str>>, delimiter: u8) -> Res
     }
 }
 
-/// Under a lone name, and perhaps its unit, `1,5` is one number and not two.
-fn is_one_named_column(lines: &[String]) -> bool {
-    let [name, values @ ..] = lines else {
+/// Under a lone name, `1,5` is one number and not two, unless a line above has commas too.
+fn is_one_named_column(lines: &[String], wanted: &[Wanted<'_>]) -> bool {
+    let start = lines.iter().take_while(|line| is_word(line)).count();
+    let (top, rest) = lines.split_at(start);
+    let Some(last) = top.last() else {
         return false;
     };
-    let is_unit = |line: &String| {
-        is_word(line)
-            && !line
-                .trim()
-                .contains(|c| DELIMITERS.map(char::from).contains(&c))
+    let values: Vec<_> = rest
+        .iter()
+        .filter(|line| !line.starts_with(['#', '%']))
+        .collect();
+    let name = last.trim_start_matches(['#', '%']);
+    let is_one_word = !name.trim().contains(' ');
+    let is_name = if wanted.iter().any(|axis| folded(axis.name) == folded(name)) {
+        true
+    } else if name.len() < last.len() {
+        // A comment may stand above anything, so a value must show that commas part no columns.
+        is_one_word && values.iter().rev().skip(1).any(|line| !line.contains(','))
+    } else {
+        // Among other lines of text, a phrase is more likely a title.
+        is_one_word || values.len() + 1 == lines.len() && name.starts_with(char::is_alphabetic)
     };
-    let values = &values[usize::from(values.first().is_some_and(is_unit))..];
-    let is_value = |line: &String| !line.contains(' ') && number::read(line).is_some();
-    !name.contains(['\t', ';', ',', '|', '#'])
-        && name.starts_with(char::is_alphabetic)
+    let is_value = |line: &&String| !line.contains(' ') && number::read(line).is_some();
+    is_name
+        && !name.trim().contains(['\t', ';', '|'])
+        && !top.iter().any(|line| line.contains(','))
         && !values.is_empty()
         && values.iter().all(is_value)
 }

@@ -1,6 +1,6 @@
 //! What the rows of a table show of each column: whether it holds numbers, and by which mark.
 
-use super::head::Quota;
+use super::first_rows::Quota;
 use super::number::{Decimal, Reading};
 use super::row::Row;
 

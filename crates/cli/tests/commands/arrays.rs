@@ -97,6 +97,21 @@ fn other_fields_of_a_record_may_hold_anything() {
 }
 
 #[test]
+fn a_time_without_a_unit_is_no_obstacle() {
+    let descr = "[('at', '<M8'), ('lag', '>m8'), ('x', '<f8')]";
+    let record = [
+        i64::MIN.to_le_bytes(),
+        7i64.to_be_bytes(),
+        2.5f64.to_le_bytes(),
+    ];
+    let folder = Folder::new().with("file", npy(descr, false, "(1,)", record.concat()));
+    assert_eq!(
+        folder.run("thin file -n 1 --axis x=0:9").out,
+        "at,lag,x\nNaT,0x0000000000000007,2.5\n"
+    );
+}
+
+#[test]
 fn a_table_past_the_limit_is_refused_before_its_end() {
     let values = std::iter::repeat_n(1.0, 1_000_001).chain([f64::NAN]);
     let bytes = npy(

@@ -2,7 +2,7 @@
 
 use crate::Folder;
 
-const CLEAN: &str = "speed,torque\n1200.5,-3.25\n300,12.5\n2999,0.125\n";
+pub(crate) const CLEAN: &str = "speed,torque\n1200.5,-3.25\n300,12.5\n2999,0.125\n";
 pub(crate) const ROWS: [[f64; 2]; 3] = [[1200.5, -3.25], [300.0, 12.5], [2999.0, 0.125]];
 pub(crate) const AXES: &str = " --axis speed=0:3000 torque=-20:20";
 
@@ -200,129 +200,6 @@ fn names_and_ranges_are_checked() {
         ""
     );
     assert_eq!(folder.run("thin cases -n 1 --axis P=50:60 p=1:2").err, "");
-}
-
-#[test]
-fn exports_of_instruments_and_simulators_are_read() {
-    let body = CLEAN.split_once('\n').unwrap().1;
-    let (first, rest) = body.split_once('\n').unwrap();
-    let (spaces, tabs) = (body.replace(',', " "), body.replace(',', "\t"));
-    let segment = |start: u32, rows: &str| {
-        let rows: String = rows.lines().map(|row| format!(",{row}\n")).collect();
-        format!(
-            "Channels,2,,\nSamples,3,3,\nX0,{start},{start},\nDelta_X,0.001,0.001,\n\
-             ***End_of_Header***,,,\nX_Value,speed,torque,Comment\n{rows}"
-        )
-    };
-    let labview = "LabVIEW Measurement,\nWriter_Version,2\n***End_of_Header***,\n,\n";
-    let settings: String = (0..700).map(|n| format!("Setting {n},{n}\n")).collect();
-    let prose = "This line says nothing of use\n".repeat(9);
-    for (text, note) in [
-        (format!("% speed torque\n{spaces}"), ""),
-        (format!("%speed torque\n{tabs}").replace('\t', " "), ""),
-        (format!("% Model: m.mph\n% Nodes: 3\n% speed,torque\n{body}"), "header is row 3"),
-        (format!("% a b\n% speed   torque\n{spaces}% the end\n"), "row 6 is a comment"),
-        (format!("speed,torque\nfurlong/h,kp m\n{body}"), "row 2 holds units"),
-        (format!("speed,torque\nVolt,Volt\nAvg,Avg\n{body}"), "1 more"),
-        (format!("Operator,Alice\nspeed,torque\n{body}"), "header is row 2"),
-        (format!("Model,DPO\nRate,1e6\nSource,torque\nScale,0.5\nspeed,torque\n{body}"), "row 5"),
-        (format!("{settings}speed,torque\n{body}"), "header is row 701"),
-        (format!("{prose}{CLEAN}"), "header is row 10"),
-        (format!("{labview}{}", segment(0, body)).replace(',', "\t"), "header is row 10"),
-        (format!("{labview}{}{}", segment(0, first), segment(1, rest)), "row 12 repeats"),
-        (
-            format!("Trace,speed,torque\nSize,3,3\nUnit,V,V\nGain,1,2\nDay,Mo,Mo\n,{}", body.replace('\n', "\n,")),
-            "",
-        ),
-        (
-            format!("speed,torque\nStep Information: R=10  (Run: 1/2)\n{first}\nStep Information: R=22\n{rest}")
-                .replace(',', "\t"),
-            "row 2 is a caption",
-        ),
-        (
-            format!("\u{feff}speed,torque\nrpm,Nm\n{first}\n\u{feff}speed,torque\nrpm,Nm\n{rest}"),
-            "row 4 repeats",
-        ),
-    ] {
-        let notes = assert_clean(&text, AXES);
-        assert!(notes.contains(note), "{text}\n{notes}");
-        // Nothing tells a row of names among an instrument's settings but the axes.
-        if !text.starts_with("Trace") {
-            assert_clean(&text, "");
-        }
-    }
-}
-
-#[test]
-fn a_commented_header_names_the_columns_in_its_own_order() {
-    let swapped = "-3.25,1200.5\n12.5,300\n0.125,2999\n";
-    assert_clean(format!("% torque speed\n{swapped}"), AXES);
-    assert_clean(
-        format!("# torque speed\n# Nm rpm\n{swapped}").replace(',', " "),
-        AXES,
-    );
-    let folder = Folder::new().with("file", "%RH,T\n10,1\n20,2\n30,3\n");
-    assert_eq!(folder.run("thin file -n 1").out, "%RH,T\n20,2\n");
-}
-
-#[test]
-fn the_first_row_of_words_has_the_names_and_the_next_the_units() {
-    for (text, printed) in [
-        ("Operator,Alice\nx,y\n1,1\n2,2\n3,3\n", "x,y\n2,2\n"),
-        ("# raw data\nt v\n1 1\n2 2\n3 3\n", "t,v\n2,2\n"),
-        (
-            "t,1,2\nsecond,Volt,Volt\n1,1,1\n2,2,2\n3,3,3\n",
-            "t,1,2\n2,2,2\n",
-        ),
-        ("t\ndegC\n1,5\n2,5\n3,5\n", "t\n\"2,5\"\n"),
-        ("# Bench 4\n# oil temp\n1\n2\n3\n", "oil temp\n2\n"),
-        ("Bench 4\nt\n1\n2\n3\n", "t\n2\n"),
-        ("temp,p\ndegC,bar\n1,1\n2,2\n3,3\n", "temp,p\n2,2\n"),
-        (
-            "X,CH1,CH2\nSecond,Volt,Volt\n1,1,1\n2,2,2\n3,3,3\n",
-            "X,CH1,CH2\n2,2,2\n",
-        ),
-        (
-            "a b c\nells rods stone\n1 1 1\n2 2 2\n3 3 3\n",
-            "a,b,c\n2,2,2\n",
-        ),
-    ] {
-        assert_eq!(
-            Folder::new().with("file", text).run("thin file -n 1").out,
-            printed
-        );
-    }
-}
-
-#[test]
-fn a_label_makes_a_row_data_only_in_its_own_column() {
-    let line = "thin file -n 1 --axis mode=A,B i";
-    let with = |second: &str| Folder::new().with("file", format!("mode,i\n{second}\nA,1\nB,2\n"));
-    assert!(with(",A").run(line).err.contains("row 2 holds units"));
-    with("A,failed").refuses(line, "row 2, column \"i\"");
-}
-
-#[test]
-fn a_name_matches_itself_with_a_unit_unless_that_is_ambiguous() {
-    for header in ["speed [rpm],torque (Nm)", "Speed / rpm,torque(N m)"] {
-        let text = CLEAN.replace("speed,torque", header);
-        assert!(assert_clean(&text, AXES).contains("\"speed\" is \""));
-        assert_clean(text.replace(',', " "), AXES);
-    }
-    let folder = Folder::new().with("file", "V(in),V(out),t,t [ms]\n1,2,3,3000\n2,1,4,4000\n");
-    folder.refuses("thin file -n 1 --axis V", "\"V(in)\", \"V(out)\"");
-    assert_eq!(folder.run("thin file -n 1 --axis t=0:5").err, "");
-}
-
-#[test]
-fn a_header_with_too_many_names_is_warned_of() {
-    let folder = Folder::new().with("file", "! x y\n1 2\n3 5\n");
-    assert!(
-        folder
-            .run("thin file -n 1")
-            .err
-            .contains("warning: file: every row is shorter")
-    );
 }
 
 #[test]

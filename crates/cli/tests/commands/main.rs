@@ -3,6 +3,7 @@
 mod analysis;
 mod arrays;
 mod files;
+mod headers;
 mod planning;
 mod plots;
 mod round_trip;

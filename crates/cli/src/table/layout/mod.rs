@@ -6,8 +6,9 @@ use std::collections::{HashMap, HashSet};
 
 use anyhow::Result;
 
+use super::first_rows::{Quota, number_columns, usual_length};
 use super::format::Format;
-use super::head::{self, Quota};
+use super::head::{self, Header};
 use super::names::{find_column, folded, tidy};
 use super::row::{Row, stop_if};
 use super::{Wanted, names_of};
@@ -66,7 +67,7 @@ impl Layout {
             return Ok(Self {
                 titles: array.titles(),
                 width: array.width(),
-                numeric: head::number_columns(&rows),
+                numeric: number_columns(&rows),
                 sample: rows,
                 pure: true,
                 ..Self::default()
@@ -90,12 +91,12 @@ impl Layout {
         if data.first().is_some_and(|row| !row.is_word(0)) {
             data.retain(is_new);
         }
-        layout.numeric = head::number_columns(data.iter().copied());
+        layout.numeric = number_columns(data.iter().copied());
         layout.worded = 2 * data.iter().filter(|row| row.is_word(0)).count() >= data.len()
             && !layout.numeric.contains(&0);
         layout.usual_length = match data[..] {
-            [] => head::usual_length(&rest),
-            _ => head::usual_length(data),
+            [] => usual_length(&rest),
+            _ => usual_length(data),
         };
         let named = layout.titles.as_ref().map_or(0, Vec::len);
         layout.width = named.max(layout.usual_length);
@@ -120,23 +121,27 @@ impl Layout {
         names: &[&str],
         given: Option<usize>,
     ) -> Result<usize> {
+        let spaced = self.delimiter == Some(b' ');
         if self.delimiter.is_some() && given != Some(0) {
-            head::part_names(rows, self.delimiter == Some(b' '), names);
+            head::part_names(rows, spaced, names);
         }
         let words = head::below_settings(rows).unwrap_or(0..0);
-        let position = match given {
+        let header = match given {
             Some(0) => return Ok(0),
             Some(number) => match rows.iter().position(|row| row.number == number) {
                 None => refuse!("--header {number}: that row is empty"),
-                position => position,
+                position => position.map(Header::at),
             },
-            None => head::find(rows, words.start, names),
+            None => head::find(rows, words.start, spaced, names),
         };
-        let Some(position) = position else {
+        let Some(Header { position, rival }) = header else {
+            if words.start > 0 {
+                return Ok(self.pass_settings(rows, words.end));
+            }
             let is_title = |row: &&Row| {
                 row.width() == 1 && row.text(0).trim().contains(' ') && !row.is_comment()
             };
-            let has_columns = head::number_columns(&*rows).len() > 1;
+            let has_columns = number_columns(&*rows).len() > 1;
             for title in rows.iter().take_while(|row| has_columns && is_title(row)) {
                 let number = title.number;
                 self.notes
@@ -153,19 +158,30 @@ impl Layout {
                 "the header is row {number}; what stands above it is not read as data"
             ));
         }
+        if let Some(rival) = rival.map(|rival| rows[rival].number) {
+            self.notes.push(format!(
+                "the names are taken from row {number}; if they are in row {rival}, give --header {rival}"
+            ));
+        }
         if self.numbered {
             self.notes.push(format!(
                 "row {number} is read as column numbers; if it is data, give --header 0"
             ));
         }
         if position < words.start {
-            let first = rows[words.end].number;
+            return Ok(self.pass_settings(rows, words.end));
+        }
+        Ok(position + 1)
+    }
+
+    /// Notes that the data begins at `position`, and gives that.
+    fn pass_settings(&mut self, rows: &[Row], position: usize) -> usize {
+        if let Some(first) = rows.get(position).map(|row| row.number) {
             self.notes.push(format!(
                 "the data begins in row {first}; the settings above it are not read as data"
             ));
-            return Ok(words.end);
         }
-        Ok(position + 1)
+        position
     }
 
     /// The column's title, or `x1`, `x2`, … where it has none.

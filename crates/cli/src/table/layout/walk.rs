@@ -21,7 +21,7 @@ const TOTALS: &str = "total|totals|grand total|sum|mean|average|summe|gesamt|erg
 pub(in crate::table) enum Aside {
     Units,
     Comment,
-    /// A few words alone on a line, as above each run of a simulation.
+    /// A few words alone on a line, as above each run of a simulation, or `END`.
     Caption,
     /// The header, or a setting above it, once more: a second file or segment begins.
     Repeat,
@@ -194,7 +194,9 @@ impl Layout {
             Some(b' ') => row.len() > 1 && row.len() != self.usual_length && row.is_word(1),
             _ => row.width() == 1 && row.text(0).trim().contains(' '),
         };
-        self.usual_length > 1 && !self.worded && row.is_word(0) && is_line_of_words
+        // Any other lone word may be a reading that failed.
+        let is_end = row.width() == 1 && row.text(0).trim() == "END";
+        self.usual_length > 1 && !self.worded && row.is_word(0) && (is_line_of_words || is_end)
     }
 
     /// A separator inside a cell shifts the rest of its row, which must not pass for other numbers.

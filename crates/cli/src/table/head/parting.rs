@@ -1,0 +1,78 @@
+//! Finds the names in a line that the separator does not part: a comment, or `T (K)  p (bar)`.
+
+use super::{named, units};
+use crate::table::first_rows::usual_length;
+use crate::table::row::Row;
+
+/// Parts anew the rows above the numbers that, read otherwise, have a name for each column: a
+/// comment, or names that have spaces in them where spaces are the separator. Of several comments
+/// only the last counts, with the one before if the last gives units, or one that names an axis.
+pub(in crate::table) fn part_names(rows: &mut [Row], spaced: bool, names: &[&str]) {
+    let length = usual_length(rows.iter().filter(|row| row.has_number()));
+    let is_data = |row: &Row| row.len() == length && row.has_number() && !row.is_key(0);
+    let start = rows.iter().position(is_data).unwrap_or(rows.len());
+    let length = if length == 0 {
+        rows.last()
+            .map_or(0, |row| row.line().split_whitespace().count())
+    } else {
+        length
+    };
+    for position in 0..start {
+        let is_last = rows.get(position + 1).is_none_or(|next| {
+            let words = next.after_mark().unwrap_or_default().split_whitespace();
+            !next.is_comment() || words.clone().count() > 0 && words.clone().all(units::is_symbol)
+        });
+        let row = &mut rows[position];
+        let (marked, whole) = (row.is_comment(), row.line().to_owned());
+        let line = match row.after_mark() {
+            Some(rest) if marked => rest.trim().to_owned(),
+            _ if spaced && !marked && row.len() > length && !row.has_number() => whole.clone(),
+            _ => continue,
+        };
+        let wide_gaps = line.split('\t').flat_map(|part| part.split("  "));
+        let ways: [Vec<String>; 5] = [
+            line.split_whitespace().map(str::to_owned).collect(),
+            with_units(&line),
+            wide_gaps.map(|name| name.trim().to_owned()).collect(),
+            line.split('"').map(|name| name.trim().to_owned()).collect(),
+            // The sign is the name of the first column.
+            whole.split_whitespace().map(str::to_owned).collect(),
+        ];
+        for mut way in ways {
+            way.retain(|name| !name.is_empty());
+            let mut parted = Row::default();
+            parted.start(row.number);
+            for (column, name) in way.iter().enumerate() {
+                let keeps_mark = marked && column == 0 && !whole.starts_with(name);
+                let mark = if keeps_mark { "# " } else { "" };
+                parted.push_text(&format!("{mark}{}", name.trim_matches('"')));
+            }
+            let has_sign = way.first().is_some_and(|name| name == "#" || name == "%");
+            let may_name = spaced && is_last && way.first().is_some_and(|name| name != "#");
+            let names_axis = named(&parted, names).0 > 0 && (spaced || !has_sign);
+            let fits = !marked || may_name || names_axis;
+            if way.len() == length && fits {
+                *row = parted;
+                break;
+            }
+        }
+    }
+}
+
+/// The words of `line`, each together with the unit that follows it: `T (K)`, `t / s`.
+fn with_units(line: &str) -> Vec<String> {
+    let mut names: Vec<String> = Vec::new();
+    for word in line.split_whitespace() {
+        let is_open = |name: &str| {
+            name.ends_with('/')
+                || name.matches(['[', '(']).count() > name.matches([']', ')']).count()
+        };
+        match names.last_mut() {
+            Some(name) if word.starts_with(['[', '(', '/']) || is_open(name) => {
+                *name += &format!(" {word}");
+            }
+            _ => names.push(word.to_owned()),
+        }
+    }
+    names
+}
