@@ -172,6 +172,13 @@ fn the_names_are_found_with_no_axes_given() {
             "Motor test data\nt u i\n1 1 1\n2 2 2\n3 3 3\n",
             "t,u,i\n2,2,2\n",
         ),
+        ("Motor test data\nt v\n1 1\n2 2\n3 3\n", "t,v\n2,2\n"),
+        ("Title\nT\nK\n1\n2\n3\n", "T\n2\n"),
+        ("# raw data\n# rpm\n1\n2\n3\n", "rpm\n2\n"),
+        (
+            "user,bob\nt (s),U (V)\n1,1\n2,2\n3,3\n",
+            "t (s),U (V)\n2,2\n",
+        ),
         ("# t note\nNm -\n1 a\n2 b\n3 c\n", "t,note\n2,b\n"),
         ("Operator,Alice\n,x\n0,1\n1,2\n2,3\n", ",x\n1,2\n"),
         ("run,x\n,mm\n0,1\n1,2\n2,3\n", "run,x\n1,2\n"),

@@ -52,7 +52,8 @@ pub(super) fn find(rows: &[Row], start: usize, spaced: bool, needs_names: bool) 
         let names = best.map_or(Names::Lower, |(above, most)| {
             let (above, between) = (&rows[above.position], &rows[above.position + 1..position]);
             let is_comment = row.after_mark().is_some();
-            let is_title = most > columns && (columns == 1 || !could_name(above, &numeric));
+            let may_be_prose = columns == 1 || spaced && filled == columns;
+            let is_title = most > columns && (may_be_prose || !could_name(above, &numeric));
             let follows = rows[last_words + 1..position].iter().all(Row::is_comment);
             if filled < most && !is_title || is_comment && between.iter().any(is_units) {
                 Names::Upper
@@ -98,22 +99,28 @@ fn weigh(above: &Row, row: &Row, below: &[Row], numeric: &[usize], spaced: bool)
     if !fills(above, numeric) || has("x") && has("y") {
         return Names::Lower;
     }
-    let symbols = lower.iter().filter(|text| units::is_symbol(text)).count();
-    let (is_marked, most) = (above.after_mark().is_some(), above.filled().count());
+    let (is_marked, is_comment) = (above.after_mark().is_some(), row.after_mark().is_some());
+    let most = above.filled().count();
     let next = below.iter().find(|row| !row.is_comment());
-    let is_last = next.is_none_or(Row::has_number);
     let spacing = below.windows(2).map(|pair| pair[1].number - pair[0].number);
     let is_set_apart = row.number - above.number > spacing.min().unwrap_or(1);
-    if symbols == lower.len() && !is_set_apart {
-        return Names::Upper;
-    }
-    let is_comment = row.after_mark().is_some();
     let is_small = |text: &String| text.starts_with(char::is_lowercase);
     let begins_small = upper.first().is_some_and(is_small);
+    let is_sentence = spaced && !begins_small && upper.iter().any(is_small);
+    let is_phrase = most == 1 && upper.iter().any(|text| text.contains([' ', ',', ';', '|']));
+
+    // Names such as T and V are symbols too. Then their own units may follow.
+    let has_units = next.is_some_and(|next| is_units(next) && !next.has_number());
+    if lower.iter().all(|text| units::is_symbol(text)) && !has_units && !(is_comment && is_phrase) {
+        return match is_set_apart || is_comment {
+            true => Names::LikelyUpper,
+            false => Names::Upper,
+        };
+    }
     // Between spaces, any comment of so many words has a cell for each column.
-    let is_remark = spaced && is_comment && !is_marked && (is_last || begins_small);
-    let is_wide_title = most > row.width() && !could_name(above, numeric);
-    if symbols == lower.len() || is_remark && !is_wide_title {
+    let is_wide_title = most > row.width() && (is_sentence || !could_name(above, numeric));
+    let is_remark = spaced && is_comment && !is_marked && !is_wide_title;
+    if is_remark && (begins_small || next.is_none_or(Row::has_number)) {
         return Names::LikelyUpper;
     }
     let is_narrow = most < row.filled().count() && !above.is_blank(0);
@@ -121,8 +128,7 @@ fn weigh(above: &Row, row: &Row, below: &[Row], numeric: &[usize], spaced: bool)
         return Names::Lower;
     }
     // A title begins with a whole word. It is a sentence, or a setting such as `Operator,Bob`.
-    let is_sentence = spaced && !upper.iter().all(is_small) && upper.iter().skip(1).any(is_small);
-    let mut parts = lower.iter().flat_map(|text| text.split(['/', ' ']));
+    let mut parts = lower.iter().flat_map(|text| text.split('/'));
     let may_be_title = upper.first().is_some_and(|first| first.chars().count() > 1)
         && (most <= 2 || is_sentence)
         && !(begins_small && parts.any(units::is_symbol));
