@@ -155,6 +155,8 @@ fn the_names_are_found_with_no_axes_given() {
         "speed,torque\n# pause here\nrpm,Nm",
         "# speed,torque\nrpm,Nm\n# pause here",
         "Test bench 4\n# speed,torque",
+        "# speed,torque\n%,%\n# pause here",
+        "% raw,data\n%\n% speed,torque",
         "speed,torque\n-,-\n# pause here",
         "speed,torque\n\n# pause here",
     ] {
@@ -179,6 +181,11 @@ fn the_names_are_found_with_no_axes_given() {
             "user,bob\nt (s),U (V)\n1,1\n2,2\n3,3\n",
             "t (s),U (V)\n2,2\n",
         ),
+        (
+            "Test bench 4\n# t u i\n1 1 1\n2 2 2\n3 3 3\n",
+            "t,u,i\n2,2,2\n",
+        ),
+        ("Site:,Lab\nRate:,9\nrun,t\na,1\n,2\n,3\n", "run,t\n,2\n"),
         ("# t note\nNm -\n1 a\n2 b\n3 c\n", "t,note\n2,b\n"),
         ("Operator,Alice\n,x\n0,1\n1,2\n2,3\n", ",x\n1,2\n"),
         ("run,x\n,mm\n0,1\n1,2\n2,3\n", "run,x\n1,2\n"),

@@ -8,6 +8,7 @@ mod shape;
 mod units;
 
 use std::cmp::Reverse;
+use std::ops::Range;
 
 use super::first_rows::number_columns;
 use super::names::{folded, has_unit};
@@ -35,19 +36,20 @@ impl Header {
 /// The rows from the words directly above the numbers to the first numbers, if all that comes
 /// before is an instrument's settings: rows that begin with a word, where the data's do not, or
 /// with a key such as `Rate:`. The range is empty if the numbers follow such keys directly.
-pub(super) fn below_settings(rows: &[Row]) -> Option<std::ops::Range<usize>> {
+pub(super) fn below_settings(rows: &[Row]) -> Option<Range<usize>> {
     let is_setting = |row: &&Row| row.is_key(0) && !row.is_key(1);
     let keys = rows.iter().take_while(is_setting).count();
-    if keys > 1
-        && let Some(next) = rows.get(keys)
-    {
-        if next.has_number() && !next.is_word(0) {
-            return Some(keys..keys);
-        }
-        if !next.has_number() && rows[keys..].iter().all(|row| row.is_word(0)) {
-            return Some(keys..keys + 1);
-        }
+    let Some(next) = rows.get(keys).filter(|_| keys > 1) else {
+        return below_words(rows);
+    };
+    if next.has_number() && !next.is_word(0) {
+        return Some(keys..keys);
     }
+    below_words(rows).or((!next.has_number()).then_some(keys..keys + 1))
+}
+
+/// As [`below_settings`], where the settings are told by their first word alone.
+fn below_words(rows: &[Row]) -> Option<Range<usize>> {
     let start = rows
         .iter()
         .position(|row| !row.is_word(0) && row.has_number())?;

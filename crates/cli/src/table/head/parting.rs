@@ -1,7 +1,7 @@
 //! Finds the names in a line that the separator does not part: a comment, or `T (K)  p (bar)`.
 
 use super::{named, units};
-use crate::table::first_rows::usual_length;
+use crate::table::first_rows::{number_columns, usual_length};
 use crate::table::row::Row;
 
 /// Parts anew the rows above the numbers that, read otherwise, have a name for each column: a
@@ -10,7 +10,14 @@ use crate::table::row::Row;
 pub(in crate::table) fn part_names(rows: &mut [Row], spaced: bool, names: &[&str]) {
     let length = usual_length(rows.iter().filter(|row| row.has_number()));
     let is_data = |row: &Row| row.len() == length && row.has_number() && !row.is_key(0);
-    let start = rows.iter().position(is_data).unwrap_or(rows.len());
+    // A title may have a number too, as in `Test bench 4`.
+    let numeric = number_columns(&*rows);
+    let is_title =
+        |row: &Row| row.is_word(0) && !numeric.iter().all(|&column| row.is_number(column));
+    let first = usize::from(rows.first().is_some_and(is_title));
+    let start = (first..rows.len())
+        .find(|&position| is_data(&rows[position]))
+        .unwrap_or(rows.len());
     let length = if length == 0 {
         rows.last()
             .map_or(0, |row| row.line().split_whitespace().count())

@@ -83,10 +83,11 @@ pub(super) fn find(rows: &[Row], start: usize, spaced: bool, needs_names: bool) 
     })
 }
 
-/// Whether a row is symbols of units and nothing else.
+/// Whether a row is symbols of units and nothing else. A lone `%` is an empty comment.
 fn is_units(row: &Row) -> bool {
-    row.filled()
-        .all(|column| units::is_symbol(row.text(column).trim()))
+    let has_symbols = |column| row.text(column).split_whitespace().all(units::is_symbol);
+    let is_empty = row.is_comment() && row.text(0).trim() == "%";
+    !is_empty && row.filled().all(has_symbols)
 }
 
 /// Weighs two rows of words, of which `row` follows `above`.
@@ -119,7 +120,8 @@ fn weigh(above: &Row, row: &Row, below: &[Row], numeric: &[usize], spaced: bool)
     }
     // Between spaces, any comment of so many words has a cell for each column.
     let is_wide_title = most > row.width() && (is_sentence || !could_name(above, numeric));
-    let is_remark = spaced && is_comment && !is_marked && !is_wide_title;
+    let is_title = is_wide_title || is_sentence && above.has_number();
+    let is_remark = spaced && is_comment && !is_marked && !is_title;
     if is_remark && (begins_small || next.is_none_or(Row::has_number)) {
         return Names::LikelyUpper;
     }
