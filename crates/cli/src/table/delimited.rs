@@ -188,7 +188,7 @@ mod tests {
         let file = tempfile::NamedTempFile::new()?;
         std::fs::write(&file, text)?;
         let source = Source::open(file.path(), None)?;
-        let delimiter = separator::detect(&source, wanted)?;
+        let delimiter = separator::detect(&source, wanted, None)?;
         let (format, mut rows) = (Format::Text(source.into(), delimiter), Vec::new());
         Layout::of(&format, wanted, None)?.walk(&format, &mut |_, _| {}, &mut |row| {
             rows.push(row.clone());

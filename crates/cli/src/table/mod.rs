@@ -146,7 +146,10 @@ impl Table {
             let format = if npy::recognises(&source) {
                 Format::Array(npy::Array::open(source.bytes())?)
             } else {
-                Format::Text(Rc::clone(&source), separator::detect(&source, wanted)?)
+                Format::Text(
+                    Rc::clone(&source),
+                    separator::detect(&source, wanted, args.decimal)?,
+                )
             };
             let layout = Layout::of(&format, wanted, args.header)?;
             (format, layout)

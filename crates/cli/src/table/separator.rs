@@ -7,8 +7,10 @@ use anyhow::Result;
 use super::delimited::{Splitter, declared};
 use super::first_rows::{Quota, usual_length};
 use super::names::{folded, tidy};
+use super::number::Decimal;
 use super::row::{Row, is_word};
 use super::{Wanted, number};
+use crate::output::tell;
 use crate::source::{Lines, Source};
 
 /// In order of preference. A space stands for any run of white space.
@@ -27,7 +29,11 @@ enum Fit {
 }
 
 /// A text that has no separator is one column, and gets the tab.
-pub(super) fn detect(source: &Source, wanted: &[Wanted<'_>]) -> Result<u8> {
+pub(super) fn detect(
+    source: &Source,
+    wanted: &[Wanted<'_>],
+    decimal: Option<Decimal>,
+) -> Result<u8> {
     let (mut reader, mut quota, mut lines) = (Lines::of(source)?, Quota::default(), Vec::new());
     while let Some(line) = reader.next()? {
         if !line.trim().is_empty() {
@@ -44,8 +50,16 @@ pub(super) fn detect(source: &Source, wanted: &[Wanted<'_>]) -> Result<u8> {
     if is_ours(&lines, wanted) {
         return Ok(b',');
     }
-    if is_one_named_column(&lines, wanted) {
-        return Ok(b'\t');
+    match (is_one_named_column(&lines, wanted), decimal) {
+        (Verdict::Yes, _) | (Verdict::Perhaps, Some(Decimal::Comma)) => return Ok(b'\t'),
+        (Verdict::Perhaps, None) => tell(
+            "warning",
+            format_args!(
+                "{}: commas are read as parting two columns; if they are decimal marks, give --decimal comma",
+                source.name
+            ),
+        ),
+        _ => {}
     }
     // Lines of prose or settings may outnumber the rows below them, and have other separators.
     let numbers_start = lines.iter().position(|line| !is_word(line));
@@ -141,32 +155,45 @@ fn split(lines: impl IntoIterator<Item = impl AsRef<str>>, delimiter: u8) -> Res
     }
 }
 
+enum Verdict {
+    Yes,
+    Perhaps,
+    No,
+}
+
 /// Under a lone name, `1,5` is one number and not two, unless a line above has commas too.
-fn is_one_named_column(lines: &[String], wanted: &[Wanted<'_>]) -> bool {
+fn is_one_named_column(lines: &[String], wanted: &[Wanted<'_>]) -> Verdict {
     let start = lines.iter().take_while(|line| is_word(line)).count();
     let (top, rest) = lines.split_at(start);
-    let Some(last) = top.last() else {
-        return false;
-    };
     let values: Vec<_> = rest
         .iter()
         .filter(|line| !line.starts_with(['#', '%']))
         .collect();
-    let name = last.trim_start_matches(['#', '%']);
-    let is_one_word = !name.trim().contains(' ');
-    let is_name = if wanted.iter().any(|axis| folded(axis.name) == folded(name)) {
-        true
-    } else if name.len() < last.len() {
-        // A comment may stand above anything, so a value must show that commas part no columns.
-        is_one_word && values.iter().rev().skip(1).any(|line| !line.contains(','))
-    } else {
-        // Among other lines of text, a phrase is more likely a title.
-        is_one_word || values.len() + 1 == lines.len() && name.starts_with(char::is_alphabetic)
+    let (Some(last), [others @ .., _]) = (top.last(), &values[..]) else {
+        return Verdict::No;
     };
+    let name = last.trim_start_matches(['#', '%']);
     let is_value = |line: &&String| !line.contains(' ') && number::read(line).is_some();
-    is_name
-        && !name.trim().contains(['\t', ';', '|'])
-        && !top.iter().any(|line| line.contains(','))
-        && !values.is_empty()
-        && values.iter().all(is_value)
+    if name.trim().contains(['\t', ';', '|'])
+        || top.iter().any(|line| line.contains(','))
+        || !values.iter().all(is_value)
+    {
+        return Verdict::No;
+    }
+    let is_axis = wanted.iter().any(|axis| folded(axis.name) == folded(name));
+    let is_alone = values.len() + 1 == lines.len() && last.starts_with(char::is_alphabetic);
+    // A comment may stand above anything. The last row proves nothing, as it may be cut.
+    let may_be_pairs = name.len() < last.len()
+        && others.iter().all(|line| line.contains(','))
+        && values[0].contains(',');
+    if is_axis || is_alone {
+        Verdict::Yes
+    } else if name.trim().contains(' ') {
+        // Among other lines of text, a phrase is more likely a title.
+        Verdict::No
+    } else if may_be_pairs {
+        Verdict::Perhaps
+    } else {
+        Verdict::Yes
+    }
 }

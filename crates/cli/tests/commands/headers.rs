@@ -204,9 +204,17 @@ fn the_names_are_found_with_no_axes_given() {
 }
 
 #[test]
-fn an_axis_tells_that_a_comment_names_a_column_of_decimal_commas() {
+fn a_flag_tells_that_a_comment_names_a_column_of_decimal_commas() {
     let folder = Folder::new().with("file", "# x\n1,5\n2,5\n3,5\n");
-    assert_eq!(folder.run("thin file -n 1 --axis x").out, "x\n\"2,5\"\n");
+    for flag in ["--axis x", "--decimal comma"] {
+        let printed = folder.run(&format!("thin file -n 1 {flag}"));
+        assert_eq!(printed.out, "x\n\"2,5\"\n");
+    }
+    let notes = folder.run("thin file -n 1").err;
+    assert!(
+        notes.contains("warning: file: commas are read as parting"),
+        "{notes}"
+    );
 }
 
 #[test]
