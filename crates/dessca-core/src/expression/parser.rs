@@ -166,7 +166,7 @@ impl<'a> Parser<'a> {
             .ok_or_else(|| {
                 let (name, label) = (spelt(name, '`'), spelt(&labels[0], '"'));
                 token.fault(format!(
-                    "{name} is categorical; compare it with a label, as in {name} == {label}"
+                    "{name} holds labels, not numbers; compare it with a label, as in {name} == {label}"
                 ))
             })
     }

@@ -161,6 +161,19 @@ fn a_full_archive_stays_within_its_capacity_and_keeps_the_outliers() {
     }
 }
 
+/// Do not make this file again.
+#[test]
+fn a_saved_frontier_of_format_1_opens_whole() {
+    let stored = include_bytes!("../data/format-1-frontier.dessca");
+    let mut starts = Starts::from_bytes(stored, &Closures::default()).unwrap();
+    assert_eq!(starts.to_bytes().unwrap(), stored);
+    assert_eq!(starts.kept(), [0.5, 0.5, -0.5, 0.25, 0.0, -0.75]);
+    assert_eq!(
+        (starts.visits(), starts.suggest().unwrap()),
+        (7, vec![-0.5, 0.25])
+    );
+}
+
 #[test]
 fn its_memory_stops_growing() {
     let mut starts = starts(Frontier::default());
