@@ -57,8 +57,9 @@ fn ci() -> Outcome {
     run(&mut cargo(
         "clippy --workspace --all-targets --locked -- --deny warnings",
     ))?;
+    // The two lean programs: the command without burn, and the sweep without burn-flex.
     run(&mut cargo(
-        "clippy --package dessca-cli --no-default-features --locked -- --deny warnings",
+        "clippy --package dessca-cli --package dessca-sweep --no-default-features --locked -- --deny warnings",
     ))?;
     run(cargo("doc --workspace --no-deps --locked").env("RUSTDOCFLAGS", "--deny warnings"))?;
     run(&mut cargo("xtask test"))?;
