@@ -20,13 +20,13 @@ pub(crate) fn ablate(args: &[&str]) -> Outcome {
             "dessca-sweep",
             "dessca-sweep",
             "ablate-fused",
-            "about 2 minutes on two cores: the agents' weights are burn modules, and burn is large",
+            "about 3 minutes on two cores: the agents' weights are burn modules, and burn is large",
         ),
         Backend::Ndarray => (
             "dessca-sweep",
             "dessca-sweep",
             "ablate",
-            "about 6 minutes on two cores: this sweep trains on burn, which has to be optimised. `--backend fused` needs less",
+            "about 5 minutes on two cores: this sweep trains on burn, which has to be optimised. `--backend fused` needs less",
         ),
         Backend::Flex => (
             "dessca-cli",

@@ -34,9 +34,9 @@ pub(super) fn arms(block: &Block) -> Result<Vec<Resolved>> {
         .transpose()?;
     let checkpoints = count(&block.checkpoints, 0..=MAX_CHECKPOINTS)?;
     let backend: Backend = block.backend.read("backend")?;
-    backend
-        .check()
-        .map_err(|error| block.backend.blame(&error))?;
+    if let Err(dessca::Error::Parameter { reason, .. }) = backend.check() {
+        return Err(block.backend.refuse(reason));
+    }
     let first_seed = count(&block.first_seed, 0..=MAX_FIRST_SEED)?;
     let measure = block.measure.read("measure")?;
     if measure == Measure::Area && block.scored && checkpoints == 0 {
