@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use super::stored::{self, Found};
-use super::{Contents, Folder, Row, Rows, TRACE_ENDING};
+use super::{Contents, Folder, Row, Rows, TRACE_ENDING, rows_of};
 use crate::error::Result;
 use crate::plan::{Plan, PlannedArm};
 use crate::record::{Arm, Comparison, Sweep, Trace};
@@ -14,13 +14,18 @@ const TRACED_RUNS: usize = 10;
 impl Folder {
     pub(crate) fn sweep(&self, plan: &Plan, contents: &Contents) -> Result<Sweep> {
         let mut warnings = contents.warnings.clone();
-        warnings.extend(cautions(plan, &contents.rows));
+        let seeds_shown = plan.seeds_shown();
+        let shown = |arm: &PlannedArm| rows_of(&contents.rows, &arm.id, seeds_shown(arm));
+        warnings.extend(cautions(
+            &contents.rows,
+            plan.arms().flat_map(|(_, arm)| shown(arm)),
+        ));
         let mut comparisons = Vec::new();
         for planned in &plan.comparisons {
-            let arms = planned.arms.iter().map(|arm| {
-                let rows = rows_shown(plan, arm, &contents.rows);
-                self.arm(arm, planned.space.dims(), rows, &mut warnings)
-            });
+            let arms = planned
+                .arms
+                .iter()
+                .map(|arm| self.arm(arm, planned.space.dims(), shown(arm), &mut warnings));
             comparisons.push(Comparison {
                 title: planned.title.clone(),
                 steps: planned
@@ -102,16 +107,8 @@ impl Folder {
     }
 }
 
-fn rows_shown<'a>(plan: &Plan, arm: &PlannedArm, rows: &'a Rows) -> impl Iterator<Item = &'a Row> {
-    let seeds = plan.seeds_shown(arm);
-    let key = |seed| (arm.id.clone(), seed);
-    let shown = rows.range(key(seeds.start)..key(seeds.end));
-    shown.map(|(_, row)| row)
-}
-
 /// What makes the stored runs less than one even study.
-fn cautions(plan: &Plan, rows: &Rows) -> Vec<String> {
-    let shown = plan.arms().flat_map(|(_, arm)| rows_shown(plan, arm, rows));
+fn cautions<'a>(rows: &Rows, shown: impl Iterator<Item = &'a Row>) -> Vec<String> {
     let shown: BTreeSet<_> = shown.map(|row| (&row.id, row.seed)).collect();
     let strangers = rows.len() - shown.len();
     let mut cautions = Vec::new();

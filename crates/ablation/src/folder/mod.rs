@@ -16,7 +16,7 @@ use serde::{Deserialize, Serialize};
 use crate::error::{Error, Result};
 use crate::plan::{Plan, Settings, Task};
 use crate::record::{Measure, Run};
-pub(crate) use row::{Row, Rows};
+pub(crate) use row::{Row, Rows, rows_of};
 use stored::{FORMAT, Found};
 
 const PLAN: &str = "sweep.json";

@@ -1,6 +1,6 @@
 //! A run as one row of `runs.csv`: enough to count it as done, and for every figure of the report.
 
-use std::{collections::BTreeMap, path::Path};
+use std::{collections::BTreeMap, ops::Range, path::Path};
 
 use serde::{Deserialize, Serialize};
 
@@ -11,6 +11,17 @@ use crate::record::{Checkpoint, Failure, Run};
 
 /// By arm id and seed.
 pub(crate) type Rows = BTreeMap<(String, u64), Row>;
+
+/// The rows of one arm that have these seeds, by rising seed.
+pub(crate) fn rows_of<'a>(
+    rows: &'a Rows,
+    id: &str,
+    seeds: Range<u64>,
+) -> impl Iterator<Item = &'a Row> + use<'a> {
+    let key = |seed| (id.to_owned(), seed);
+    rows.range(key(seeds.start)..key(seeds.end))
+        .map(|(_, row)| row)
+}
 
 /// The fields of [`Row`] in order, but for the last two.
 const COLUMNS: &str = "env,initializer,estimator,optimizer,seed,steps,score,train_seconds,start_seconds,\

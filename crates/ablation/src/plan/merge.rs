@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 
 use super::{Plan, PlannedArm, naming};
-use crate::folder::Rows;
+use crate::folder::{Rows, rows_of};
 
 impl Plan {
     /// Says why the stored runs cannot share a report with this plan, if they cannot.
@@ -23,18 +23,11 @@ impl Plan {
             .map(|(_, arm)| (&arm.id, arm.first_seed))
             .collect();
         let titles: HashSet<_> = self.comparisons.iter().map(|new| &*new.title).collect();
-        let is_trained = |arm: &PlannedArm| {
-            let seeds = arm.planned_seeds();
-            let key = |seed| (arm.id.clone(), seed);
-            rows.range(key(seeds.start)..key(seeds.end))
-                .next()
-                .is_some()
-        };
         let (title, old) = stored.arms().find(|(title, old)| {
             titles.contains(title)
                 && planned.contains(old.id.as_str())
                 && !firsts.contains(&(&old.id, old.first_seed))
-                && is_trained(old)
+                && rows_of(rows, &old.id, old.planned_seeds()).next().is_some()
         })?;
         Some(format!(
             "runs of {:?} on {title} with first_seed = {}",

@@ -140,14 +140,18 @@ impl Plan {
         self.arms().map(|(_, arm)| arm.id.as_str()).collect()
     }
 
-    /// The seeds whose runs count for `arm`. Lowering the number of seeds hides no run, so they go
-    /// on past its own, up to where another comparison begins the same arm on new seeds.
-    pub(crate) fn seeds_shown(&self, arm: &PlannedArm) -> Range<u64> {
-        let twins = self.arms().filter(|(_, other)| other.id == arm.id);
-        let later = twins
-            .map(|(_, other)| other.first_seed)
-            .filter(|&first| first > arm.first_seed);
-        arm.first_seed..later.min().unwrap_or(u64::MAX).max(arm.planned_seeds().end)
+    /// Tells the seeds whose runs count for an arm. Lowering the number of seeds hides no run, so
+    /// they go on past its own, up to where another comparison begins the same arm on new seeds.
+    pub(crate) fn seeds_shown(&self) -> impl Fn(&PlannedArm) -> Range<u64> {
+        let mut firsts: HashMap<&str, Vec<u64>> = HashMap::new();
+        for (_, arm) in self.arms() {
+            firsts.entry(&arm.id).or_default().push(arm.first_seed);
+        }
+        move |arm| {
+            let twins = firsts.get(arm.id.as_str()).into_iter().flatten().copied();
+            let later = twins.filter(|&first| first > arm.first_seed);
+            arm.first_seed..later.min().unwrap_or(u64::MAX).max(arm.planned_seeds().end)
+        }
     }
 
     /// Every run, seed by seed, so that a sweep cut short has about as many runs of each arm.
