@@ -14,7 +14,6 @@ const FIRST_CELL: u32 = 0x5555_5555;
 ///
 /// When there are more states than it has room for, the cells double in width, along one axis at a
 /// time. Neighbours then share a cell and one of them goes, while a state far from others stays.
-#[derive(Clone)]
 pub(super) struct Archive {
     space: Space,
     cells: usize,
@@ -24,7 +23,7 @@ pub(super) struct Archive {
     rows: HashMap<Box<[u32]>, usize>,
 }
 
-#[derive(Clone, Default, Serialize, Deserialize)]
+#[derive(Default, Serialize, Deserialize)]
 pub(super) struct Contents {
     /// In the user's units, as they were observed.
     states: Vec<f64>,
