@@ -12,8 +12,10 @@ import csv
 import time
 from collections import defaultdict
 from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
 from importlib.metadata import version
+from multiprocessing import get_context
 from pathlib import Path
 from typing import Any
 
@@ -53,7 +55,8 @@ def td3(env: gymnasium.Env, seed: int) -> TD3:
         tau=0.02,
         train_freq=2,
         action_noise=NormalActionNoise(np.zeros(actions), np.full(actions, 0.5)),
-        policy_kwargs={"net_arch": [64, 64]},
+        # The fused Adam is the same rule, and saves a third of the time.
+        policy_kwargs={"net_arch": [64, 64], "optimizer_kwargs": {"fused": True}},
         seed=seed,
         device="cpu",
     )
@@ -124,6 +127,8 @@ class Task:
     steps: int
     long: int  # steps of a long episode, and of a scored one
     arms: Arms
+    seeds: int = 10
+    solved: float | None = None  # the least score of an agent that has learnt the task
 
 
 TASKS = {
@@ -138,6 +143,8 @@ TASKS = {
             "dessca": {},
             "frontier": {"initializer": d.Frontier()},
         },
+        seeds=20,
+        solved=85,
     ),
     "maze": Task(
         maze,
@@ -155,6 +162,7 @@ TASKS = {
                 "coordinates": ["x", "y"],
             },
         },
+        solved=0.8,
     ),
     # Uniform and DESSCA need a region of valid starts, and the hopper comes with none.
     "hopper": Task(hopper, ppo, 49_152, 1000, {"own": None, "frontier": {}}),
@@ -173,8 +181,10 @@ def score(agent: Any, env: gymnasium.Env) -> float:
     return total / SCORED_EPISODES
 
 
-def train(task: Task, starts: str, episode_steps: int, seed: int, steps: int) -> dict[str, Any]:
+def train(name: str, starts: str, episode_steps: int, seed: int, steps: int) -> dict[str, Any]:
     """`score` is the last checkpoint's, and `area` is the mean of all checkpoints."""
+    torch.set_num_threads(1)
+    task = TASKS[name]
     begun, env, arguments = time.process_time(), task.make(episode_steps), task.arms[starts]
     env = Monitor(env if arguments is None else ExploringStarts(env, **arguments))
     agent, judge, scores = task.learner(env, seed), task.make(task.long), []
@@ -202,26 +212,27 @@ def read(path: Path) -> list[dict[str, str]]:
     return list(rows)
 
 
-def run(path: Path, names: list[str], seeds: int, steps: int | None) -> None:
+def run(path: Path, names: list[str], seeds: int | None, steps: int | None, jobs: int) -> None:
     keys = (*ARM, "seed", "steps")
     done = {tuple(row[key] for key in keys) for row in read(path)}
     versions = " ".join([f"dessca={d.__version__}", *(f"{p}={version(p)}" for p in PACKAGES)])
     runs = [
         (name, starts, length, seed, steps or TASKS[name].steps)
-        for seed in range(seeds)
         for name in names
+        for seed in range(TASKS[name].seeds if seeds is None else seeds)
         for starts in TASKS[name].arms
         for length in (TASKS[name].long, SHORT)
     ]
-    for number, (name, *settings) in enumerate(runs, 1):
-        if tuple(map(str, (name, *settings))) in done:
-            continue
-        row = dict(zip(keys, (name, *settings), strict=True)) | train(TASKS[name], *settings)
-        print(f"{number} of {len(runs)}:", *(f"{k}={v}" for k, v in row.items()), flush=True)
-        with path.open("a", encoding="utf-8", newline="") as file:
-            csv.DictWriter(file, COLUMNS, lineterminator="\n").writerow(
-                row | {"versions": versions}
-            )
+    runs = [settings for settings in runs if tuple(map(str, settings)) not in done]
+    runs.sort(key=lambda settings: settings[keys.index("seed")])
+    with ProcessPoolExecutor(jobs, get_context("spawn")) as pool:
+        results = pool.map(train, *zip(*runs, strict=True)) if runs else []
+        for number, (settings, result) in enumerate(zip(runs, results, strict=True), 1):
+            row = dict(zip(keys, settings, strict=True)) | result
+            print(f"{number} of {len(runs)}:", *(f"{k}={v}" for k, v in row.items()), flush=True)
+            with path.open("a", encoding="utf-8", newline="") as file:
+                writer = csv.DictWriter(file, COLUMNS, lineterminator="\n")
+                writer.writerow(row | {"versions": versions})
 
 
 def gain(ours: list[float], theirs: list[float]) -> str:
@@ -238,10 +249,12 @@ def report(path: Path) -> None:
     for row in read(path):
         arms[row["task"], int(row["steps"]), row["starts"], int(row["episode_steps"])].append(row)
     print("\nGains are over the own reset with long episodes, each with its own 95% interval.\n")
-    print("| task | steps | starts | episodes | agents | score | gain | area | gain |")
-    print("| --- " * 9 + "|")
+    print("| task | steps | starts | episodes | agents | solved | score | gain | area | gain |")
+    print("| --- " * 10 + "|")
     for (name, steps, starts, length), rows in arms.items():
         cells = [name, f"{steps:,}", starts, f"{length} steps", str(len(rows))]
+        least = TASKS[name].solved
+        cells.append("" if least is None else str(sum(float(r["score"]) >= least for r in rows)))
         baseline = arms.get((name, steps, "own", TASKS[name].long), rows)
         for measure in ("score", "area"):
             ours, theirs = ([float(row[measure]) for row in arm] for arm in (rows, baseline))
@@ -252,14 +265,16 @@ def report(path: Path) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--tasks", nargs="+", choices=list(TASKS), default=list(TASKS))
-    parser.add_argument("--seeds", type=int, default=10, help="0 only prints the table")
+    parser.add_argument("--seeds", type=int, help="in place of each task's; 0 prints the table")
+    parser.add_argument("--jobs", type=int, default=1, help="agents to train at a time")
     parser.add_argument("--out", type=Path, help="the CSV, in place of the study's own")
     parser.add_argument("--steps", type=int, help="to try the script out; needs --out")
     arguments = parser.parse_args()
     if arguments.steps is not None and (arguments.out is None or arguments.steps < CHECKPOINTS):
         parser.error(f"--steps must be at least {CHECKPOINTS}, and needs --out")
-    torch.set_num_threads(1)
-    run(arguments.out or RUNS, arguments.tasks, arguments.seeds, arguments.steps)
+    if arguments.jobs < 1:
+        parser.error("--jobs must be at least 1")
+    run(arguments.out or RUNS, arguments.tasks, arguments.seeds, arguments.steps, arguments.jobs)
     report(arguments.out or RUNS)
 
 
