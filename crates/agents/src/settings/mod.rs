@@ -1,6 +1,7 @@
 //! An agent's settings: each plant's defaults, and overrides in TOML.
 
 mod parts;
+mod steering;
 
 use dessca_core::{Error, Result, check};
 use dessca_envs::{Actions, EnvironmentConfig, Spec};
@@ -8,6 +9,7 @@ use serde::{Deserialize, Serialize};
 use toml::{Table, Value};
 
 pub(crate) use parts::{Actor, Adam, Critic, Noise, Schedule, Target};
+pub(crate) use steering::joint_space;
 
 const MAX_BATCH: usize = 8_192;
 const MAX_REPLAY: usize = 100_000_000;

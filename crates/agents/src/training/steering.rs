@@ -1,43 +1,11 @@
 //! Steering random actions toward those rarely tried, with an initializer over state × action.
 
-use dessca_core::{
-    Axis, Generator, Initializer, Reference, Request, Result, Setting, Space, derive_seed,
-    generator,
-};
+use dessca_core::{Generator, Initializer, Request, Result, generator};
 use dessca_envs::{Actions, Spec};
 use rand::RngExt;
 
 use super::adviser::{Adviser, confined};
-use crate::Settings;
-
-impl Settings {
-    /// What to build an initializer from, for [`Training::steering`](crate::Training::steering).
-    ///
-    /// Its space is the plant's axes followed by `action` (discrete) or `action_0`, `action_1`, …
-    /// (continuous). All of it is wanted equally, and by default the initializer remembers as many
-    /// steps as the replay buffer. `seed` may be the run's own.
-    pub fn steering_setting(&self, spec: &Spec, seed: u64) -> Result<Setting> {
-        let setting = Setting::new(
-            joint_space(spec)?,
-            &Reference::default(),
-            derive_seed(seed, "steering"),
-        )?;
-        Ok(setting.memory(self.replay))
-    }
-}
-
-fn joint_space(spec: &Spec) -> Result<Space> {
-    let actions = match spec.actions() {
-        Actions::Discrete(choices) => vec![Axis::categorical(
-            "action",
-            (0..choices).map(|index| index.to_string()),
-        )],
-        continuous => (0..continuous.width())
-            .map(|index| Axis::new(format!("action_{index}"), -1.0, 1.0))
-            .collect(),
-    };
-    Space::new(spec.space().axes().iter().cloned().chain(actions))
-}
+use crate::settings::joint_space;
 
 pub(super) struct Steering<'a> {
     pub adviser: Adviser<'a>,

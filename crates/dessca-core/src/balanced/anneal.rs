@@ -7,8 +7,9 @@
 
 use rand::seq::SliceRandom;
 
-use super::draw::{Found, Watch};
+use super::Watch;
 use super::population::{Population, SIZE, Target};
+use super::rejection::Found;
 use crate::{Result, Slice, generator};
 
 const POPULATIONS: usize = 4;

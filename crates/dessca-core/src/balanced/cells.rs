@@ -4,7 +4,7 @@ use std::collections::{HashMap, HashSet};
 
 use rand::RngExt;
 
-use super::draw::Watch;
+use super::Watch;
 use crate::{Error, Result, Slice, Space, generator};
 
 /// The largest grid that is searched cell by cell.

@@ -10,6 +10,7 @@ mod parts;
 mod planner;
 mod pool;
 mod population;
+mod rejection;
 mod spread;
 #[cfg(test)]
 mod tests;
@@ -26,6 +27,8 @@ const MAX_POINTS: usize = 100_000;
 
 /// Told the share of some work that is done; an error ends the work.
 type Progress<'a> = &'a dyn Fn(f64) -> Result<()>;
+/// Called between steps; an error ends the work.
+type Watch<'a> = &'a dyn Fn() -> Result<()>;
 
 /// `balanced`: starts that bring the visits as a whole closest to the wanted coverage.
 ///

@@ -4,8 +4,8 @@
 //! unless it looks for that part alone. Formulas show where to look: at the terms of a sum, and at
 //! the branches of `||`.
 
+use super::Watch;
 use super::anneal;
-use super::draw::Watch;
 use crate::{Error, Result, Slice};
 
 /// The points of the sample that are looked at.

@@ -1,7 +1,7 @@
 //! A whole design in one go.
 
 use super::pool::{self, Herd, Pool};
-use super::{MAX_POINTS, Progress, cells, draw, parts};
+use super::{MAX_POINTS, Progress, Watch, cells, draw, parts};
 use crate::{Request, Result, Setting, Slice, check, summary};
 
 /// The largest design whose points are reconsidered, which makes picking six times as costly.
@@ -33,25 +33,14 @@ impl Planner {
         draft: bool,
         progress: Progress<'_>,
     ) -> Result<Self> {
+        let Candidates {
+            slice,
+            points,
+            drawn,
+            barred,
+        } = Candidates::draw(setting, request, visited, draft, &|| progress(0.0))?;
         let (space, count, seed) = (setting.space(), request.count(), setting.seed());
-        check::count("the number of points", count, 1..=MAX_POINTS)?;
-        let slice = Slice::new(setting.wanted(), request)?;
-        let (dims, rows) = (space.dims(), space.check(visited)?);
-        let points = count + rows;
-        let size = match (draft, rows >= LONG_LOG) {
-            (true, _) => pool::size(points.min(256).max(count), 16).max(2048),
-            (false, true) => pool::size(count, 16).max(SUMMARY),
-            (false, false) => pool::size(points.min(MAX_POINTS / 4).max(count), 128).max(4096),
-        };
-        let watch = || progress(0.0);
-        let mut candidates = draw::sobol(&slice, size, seed, &watch)?;
-        parts::check(&slice, &candidates, &watch)?;
-        if slice.has_equalities() {
-            candidates = cells::at_most(space, &candidates, size.div_ceil(2 * count));
-        }
-        let size = candidates.len() / dims;
-        let barred =
-            cells::free_enough(space, &slice, &mut candidates, visited, count, seed, &watch)?;
+        let (dims, rows) = (space.dims(), visited.len() / space.dims());
         let mapped =
             |row: usize, axis: usize| space.axes()[axis].to_mapped(visited[row * dims + axis]);
         let kept = summary::representatives(
@@ -66,7 +55,7 @@ impl Planner {
             .flat_map(|row| (0..dims).map(move |axis| mapped(row, axis)))
             .collect();
         let visit_weight = rows as f64 / (visits.len() / dims).max(1) as f64;
-        let pool = Pool::new(space, candidates, size, points, progress)?;
+        let pool = Pool::new(space, points, drawn, count + rows, progress)?;
         let mut crowding = pool.empty();
         pool.add(&visits, visit_weight, &mut crowding, &|_| progress(1.0))?;
         Ok(Self {
@@ -78,6 +67,17 @@ impl Planner {
             crowding,
             barred,
         })
+    }
+
+    /// Refuses a request for more points than there are free cells, and gives their number. It
+    /// computes no kernel.
+    pub fn check_room(
+        setting: &Setting,
+        request: &Request<'_>,
+        visited: &[f64],
+        watch: Watch<'_>,
+    ) -> Result<()> {
+        Candidates::draw(setting, request, visited, false, watch).map(drop)
     }
 
     /// The wanted coverage as the request sees it.
@@ -125,6 +125,50 @@ impl Planner {
 
     fn herd(&self) -> Herd<'_> {
         Herd::new(&self.pool, self.crowding.clone(), &self.barred)
+    }
+}
+
+/// Feasible points, of which enough are free for the request.
+struct Candidates {
+    slice: Slice,
+    points: Vec<f64>,
+    /// So many of the first follow the wanted coverage. The rest are cells that the draw missed.
+    drawn: usize,
+    /// Those that repeat a visit or an earlier candidate.
+    barred: Vec<usize>,
+}
+
+impl Candidates {
+    fn draw(
+        setting: &Setting,
+        request: &Request<'_>,
+        visited: &[f64],
+        draft: bool,
+        watch: Watch<'_>,
+    ) -> Result<Self> {
+        let (space, count, seed) = (setting.space(), request.count(), setting.seed());
+        check::count("the number of points", count, 1..=MAX_POINTS)?;
+        let slice = Slice::new(setting.wanted(), request)?;
+        let rows = space.check(visited)?;
+        let total = count + rows;
+        let size = match (draft, rows >= LONG_LOG) {
+            (true, _) => pool::size(total.min(256).max(count), 16).max(2048),
+            (false, true) => pool::size(count, 16).max(SUMMARY),
+            (false, false) => pool::size(total.min(MAX_POINTS / 4).max(count), 128).max(4096),
+        };
+        let mut points = draw::sobol(&slice, size, seed, watch)?;
+        parts::check(&slice, &points, watch)?;
+        if slice.has_equalities() {
+            points = cells::at_most(space, &points, size.div_ceil(2 * count));
+        }
+        let drawn = points.len() / space.dims();
+        let barred = cells::free_enough(space, &slice, &mut points, visited, count, seed, watch)?;
+        Ok(Self {
+            slice,
+            points,
+            drawn,
+            barred,
+        })
     }
 }
 

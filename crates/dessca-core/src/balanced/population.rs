@@ -2,7 +2,7 @@
 
 use rand::RngExt;
 
-use super::draw::Watch;
+use super::Watch;
 use crate::linalg::cholesky;
 use crate::slice::Score;
 use crate::{Generator, Result, Slice, wrap};

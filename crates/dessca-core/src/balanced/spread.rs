@@ -4,7 +4,8 @@
 use rand::RngExt;
 use rand::seq::SliceRandom;
 
-use super::draw::{BATCH, Found, Tries, Watch};
+use super::Watch;
+use super::rejection::{BATCH, Found, Tries};
 use crate::{Generator, Result, Slice, Space, generator};
 
 /// Metropolis moves offered to each copy.

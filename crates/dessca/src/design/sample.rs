@@ -108,7 +108,13 @@ impl<'a> Sample<'a> {
         let slice = Slice::new(setting.wanted(), &self.request)?;
         let points = match &self.rule {
             _ if self.optimize && count > 0 => slice.to_units(&self.optimized(&setting, visited)?),
-            Some(rule) => self.one_by_one(rule.as_ref(), &setting, visited, progress)?,
+            Some(rule) => {
+                // A search would never know that the cells have run out, or how many there were.
+                if self.is_grid() && count > 0 {
+                    Planner::check_room(&setting, &self.request, visited, &|| progress.tell(0.0))?;
+                }
+                self.one_by_one(rule.as_ref(), &setting, visited, progress)?
+            }
             None if count == 0 => Vec::new(),
             None => {
                 let planner = self.planner(&setting, visited, progress.span(0.0, 0.6))?;
@@ -220,10 +226,6 @@ impl<'a> Sample<'a> {
         let mut starts = rule.build(setting)?;
         starts.observe_many(visited)?;
         let count = self.request.count();
-        if self.is_grid() && count > 0 {
-            // Only for its error, which counts the free cells. A search would never know.
-            self.planner(setting, visited, progress.span(0.0, 0.0))?;
-        }
         let taken = Taken::new(self.space, visited);
         let request = self.request.with_count(1).within(taken.free());
         let mut points = Vec::new();

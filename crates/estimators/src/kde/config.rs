@@ -81,7 +81,7 @@ macro_rules! kde_config {
                 tolerance: f64,
             ) -> dessca_core::Result<Box<dyn dessca_core::Estimator + 'a>> {
                 dessca_core::check::count("threads", self.threads, 1..=$crate::kde::MAX_THREADS)?;
-                let settings = $crate::kde::Settings {
+                let parameters = $crate::kde::KdeParameters {
                     kernel: self.kernel,
                     bandwidth: self.bandwidth.per_axis(domain.dims())?,
                     scale: self.scale,
@@ -90,7 +90,7 @@ macro_rules! kde_config {
                     tolerance,
                 };
                 let history = $crate::history::History::new(domain, self.window, lent)?;
-                Ok(Box::new($crate::kde::Kde::new(settings, history)))
+                Ok(Box::new($crate::kde::Kde::new(parameters, history)))
             }
         }
     };

@@ -48,7 +48,7 @@ pub(crate) enum Layout {
 }
 
 /// A checked config.
-pub(crate) struct Settings {
+pub(crate) struct KdeParameters {
     pub(crate) kernel: Kernel,
     pub(crate) bandwidth: Vec<f64>,
     pub(crate) scale: Scale,
@@ -59,7 +59,7 @@ pub(crate) struct Settings {
 }
 
 pub(crate) struct Kde<'a> {
-    settings: Settings,
+    parameters: KdeParameters,
     arch: Arch,
     history: History<'a>,
     spread: Spread,
@@ -69,9 +69,9 @@ pub(crate) struct Kde<'a> {
 }
 
 impl<'a> Kde<'a> {
-    pub(crate) fn new(settings: Settings, history: History<'a>) -> Self {
+    pub(crate) fn new(parameters: KdeParameters, history: History<'a>) -> Self {
         Self {
-            settings,
+            parameters,
             arch: Arch::new(),
             history,
             spread: Spread::new(),
@@ -83,35 +83,39 @@ impl<'a> Kde<'a> {
     /// Catches up with the visits.
     fn refresh(&mut self) -> Result<Metric> {
         let Self {
-            settings, history, ..
+            parameters,
+            history,
+            ..
         } = self;
-        if settings.layout != Layout::Streamed {
-            let longest = if settings.layout == Layout::Trees {
+        if parameters.layout != Layout::Streamed {
+            let longest = if parameters.layout == Layout::Trees {
                 tree::MAX_VISITS
             } else {
                 BLOCK
             };
             self.segments.renew(spans(history.kept(), longest), |span| {
-                lay_out(settings, history, span)
+                lay_out(parameters, history, span)
             });
         }
         Metric::new(
-            settings.kernel,
-            &settings.bandwidth,
-            &self.spread.matrix(history, settings.scale),
+            parameters.kernel,
+            &parameters.bandwidth,
+            &self.spread.matrix(history, parameters.scale),
         )
     }
 
     fn answer(&self, metric: &Metric, queries: &[f64], limits: &[f64], out: &mut [f64]) {
         let Self {
-            settings, history, ..
+            parameters,
+            history,
+            ..
         } = self;
         let count = history.kept().len();
         let empty = Tally::new(
-            settings.kernel,
+            parameters.kernel,
             metric.log2_peak - (count as f64).log2(),
             count,
-            settings.tolerance,
+            parameters.tolerance,
         );
         let mut tallies: Vec<Tally> = limits.iter().map(|&limit| empty.up_to(limit)).collect();
         let mut add = |segment: &Segment| {
@@ -124,8 +128,8 @@ impl<'a> Kde<'a> {
             });
             tallies.iter().all(Tally::is_past_limit)
         };
-        if settings.layout == Layout::Streamed {
-            spans(history.kept(), BLOCK).any(|block| add(&lay_out(settings, history, block)));
+        if parameters.layout == Layout::Streamed {
+            spans(history.kept(), BLOCK).any(|block| add(&lay_out(parameters, history, block)));
         } else {
             // The largest segment is the likeliest to hold the nearest visit.
             let mut segments: Vec<&Segment> = self.segments.values().collect();
@@ -166,13 +170,13 @@ impl<'a> Kde<'a> {
     }
 }
 
-fn lay_out(settings: &Settings, history: &History<'_>, span: Range<usize>) -> Segment {
+fn lay_out(parameters: &KdeParameters, history: &History<'_>, span: Range<usize>) -> Segment {
     // The short spans at the ends change with every visit, too often to be worth sorting.
-    let sorted = settings.layout == Layout::Trees && span.len() >= BLOCK;
+    let sorted = parameters.layout == Layout::Trees && span.len() >= BLOCK;
     let mut rows = Vec::new();
     history.read(span, &mut rows);
     if sorted {
-        rows = tree::leaf_by_leaf(&rows, &settings.bandwidth, settings.scale).unwrap_or(rows);
+        rows = tree::leaf_by_leaf(&rows, &parameters.bandwidth, parameters.scale).unwrap_or(rows);
     }
     Segment::new(history.domain(), &rows)
 }
@@ -200,7 +204,7 @@ impl Estimator for Kde<'_> {
             None => self.refresh()?,
         };
         let worthwhile = out.len().min(pairs / PAIRS_PER_THREAD);
-        let threads = self.settings.threads.min(worthwhile);
+        let threads = self.parameters.threads.min(worthwhile);
         if threads > 1 {
             self.answer_on(threads, &metric, queries, limits, out);
         } else {
@@ -239,7 +243,7 @@ mod tests {
         for kernel in [Kernel::Gaussian, Kernel::Epanechnikov, Kernel::Rectangular] {
             for scale in [Scale::Fixed, Scale::Covariance] {
                 let on_path = |arch| {
-                    let settings = Settings {
+                    let parameters = KdeParameters {
                         kernel,
                         bandwidth: vec![0.3; 3],
                         scale,
@@ -249,7 +253,7 @@ mod tests {
                     };
                     let mut kde = Kde {
                         arch,
-                        ..Kde::new(settings, History::new(&domain, None, None).unwrap())
+                        ..Kde::new(parameters, History::new(&domain, None, None).unwrap())
                     };
                     let mut out = [0.0; 50];
                     kde.add(visits)
