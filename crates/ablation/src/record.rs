@@ -26,7 +26,7 @@ pub(crate) struct Comparison {
     pub steps: u64,
     /// The plant's state axes, which are the columns of [`Trace::starts`] and [`Trace::visits`].
     pub space: Space,
-    /// False where the budget is too short for scores to mean anything: report only coverage and cost.
+    /// False where the budget is too short for scores to mean anything: report only evenness and cost.
     pub scored: bool,
     /// What arms are judged by, if they are scored.
     pub measure: Measure,

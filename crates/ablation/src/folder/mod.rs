@@ -14,7 +14,7 @@ use std::path::{Path, PathBuf};
 use serde::{Deserialize, Serialize};
 
 use crate::error::{Error, Result};
-use crate::plan::{Plan, Settings, Task};
+use crate::plan::{ArmSettings, Plan, Task};
 use crate::record::{Measure, Run};
 pub(crate) use row::{Row, Rows, rows_of};
 use stored::{FORMAT, Found};
@@ -44,7 +44,7 @@ pub(crate) struct Contents {
 #[derive(Serialize, Deserialize)]
 struct RunFile {
     run: Row,
-    settings: Settings,
+    settings: ArmSettings,
 }
 
 /// The right to write the shared files. The system takes it back from a process that is killed.

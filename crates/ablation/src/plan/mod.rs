@@ -15,7 +15,7 @@ use crate::config::{Block, Config, Flags, MAX_RUNS, wording};
 use crate::error::{Error, Result};
 use crate::record::Measure;
 use resolve::Resolved;
-pub(crate) use settings::Settings;
+pub(crate) use settings::ArmSettings;
 
 /// What a sweep trains. A folder stores it as `sweep.json`.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -45,7 +45,7 @@ pub(crate) struct PlannedArm {
     pub seeds: u64,
     #[serde(default, skip_serializing_if = "is_default")]
     pub first_seed: u64,
-    pub settings: Settings,
+    pub settings: ArmSettings,
 }
 
 impl PlannedArm {

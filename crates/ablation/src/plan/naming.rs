@@ -2,18 +2,18 @@
 
 use std::collections::{BTreeSet, HashMap};
 
-use super::settings::{Flat, Settings};
+use super::settings::{ArmSettings, Flat};
 
 /// The settings that arms share unless the config puts them in one comparison by name: all but the
 /// initializer.
-pub(super) fn conditions(settings: &Settings) -> Flat {
+pub(super) fn conditions(settings: &ArmSettings) -> Flat {
     let mut flat = settings.flat();
     flat.retain(|key, _| !key.starts_with("initializer."));
     flat
 }
 
 /// `exact + pso`, or the name of an initializer that has no such pair.
-pub(super) fn stem(settings: &Settings) -> String {
+pub(super) fn stem(settings: &ArmSettings) -> String {
     match (
         settings.initializer_name(),
         settings.part_name("estimator"),

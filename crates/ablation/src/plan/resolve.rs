@@ -7,7 +7,7 @@ use dessca_envs::{EnvironmentConfig, Spec};
 use serde::Serialize;
 use serde_json::Value;
 
-use super::Settings;
+use super::ArmSettings;
 use crate::config::{Block, Item, count};
 use crate::error::{Error, Result};
 use crate::record::Measure;
@@ -20,7 +20,7 @@ const MAX_CHECKPOINTS: u64 = 1000;
 pub(super) struct Resolved {
     /// The config's own name for the initializer.
     pub label: Option<String>,
-    pub settings: Settings,
+    pub settings: ArmSettings,
     pub space: Space,
     pub measure: Measure,
     pub first_seed: u64,
@@ -72,7 +72,7 @@ pub(super) fn arms(block: &Block) -> Result<Vec<Resolved>> {
                 space: spec.space().clone(),
                 measure,
                 first_seed,
-                settings: Settings {
+                settings: ArmSettings {
                     env: env.clone(),
                     initializer: initializer.clone(),
                     agent: agent.settings.clone(),

@@ -11,7 +11,7 @@ pub(crate) type Flat = BTreeMap<String, String>;
 
 /// Plugins are kept as plain data, so that a program without them can still report on their runs.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub(crate) struct Settings {
+pub(crate) struct ArmSettings {
     pub env: Value,
     pub initializer: Value,
     pub agent: Value,
@@ -22,7 +22,7 @@ pub(crate) struct Settings {
     pub backend: String,
 }
 
-impl Settings {
+impl ArmSettings {
     /// Names the settings, the same on every machine. Runs are stored under this name.
     pub(crate) fn id(&self) -> String {
         let lines: String = self

@@ -127,8 +127,8 @@ pub(super) const EPISODES: Column = Column {
     },
 };
 
-pub(super) const COVERAGE: Column = Column {
-    heading: "coverage",
+pub(super) const EVENNESS: Column = Column {
+    heading: "evenness",
     meaning: "How evenly a run's visits fill a grid over the state space, from 0 (one cell) to 100 (evenly); the median run.",
     cell: |arm, _| plain(percent(arm.median(|run| run.coverage)?, 1)),
 };

@@ -28,7 +28,7 @@ pub(super) struct Group<'a> {
 pub(super) struct Finding<'a> {
     pub(super) arm: &'a Arm,
     pub(super) is_baseline: bool,
-    /// The runs' measure or, where scores mean nothing, their coverage.
+    /// The runs' measure or, where scores mean nothing, their evenness.
     pub(super) sample: Sample,
     pub(super) summary: Option<Summary>,
     pub(super) curve: Curve,
@@ -130,7 +130,7 @@ impl<'a> Group<'a> {
     /// What [`Finding::sample`] holds.
     pub(super) fn measure(&self) -> &'static str {
         match self.comparison.measure {
-            _ if !self.comparison.scored => "coverage",
+            _ if !self.comparison.scored => "evenness",
             Measure::Score => "score",
             Measure::Area => "area",
         }

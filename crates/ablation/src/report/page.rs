@@ -2,7 +2,7 @@
 
 use super::charts::{Chart, Charts, Palette};
 use super::columns::{
-    AREA, COVERAGE, Cell, Column, EPISODES, FINAL, IMPROVEMENT, IQM, IQM_GAIN, IQR, MEAN,
+    AREA, Cell, Column, EPISODES, EVENNESS, FINAL, IMPROVEMENT, IQM, IQM_GAIN, IQR, MEAN,
     MEAN_GAIN, MEDIAN, MEDIAN_CHANGE, P_VALUE, RUNS, STARTS, STEPS, TRAINING, VERDICT,
 };
 use super::findings::{Finding, Group, Progress, Study};
@@ -11,7 +11,7 @@ use super::words;
 use crate::stats::{ALPHA, MIN_RUNS, Verdict};
 
 const ARM_COLUMNS: [Column; 11] = [
-    RUNS, MEDIAN, IQR, MEAN, IQM, AREA, FINAL, EPISODES, COVERAGE, TRAINING, STARTS,
+    RUNS, MEDIAN, IQR, MEAN, IQM, AREA, FINAL, EPISODES, EVENNESS, TRAINING, STARTS,
 ];
 const CONTRAST_COLUMNS: [Column; 7] = [
     VERDICT,

@@ -1,7 +1,7 @@
 //! The report for a terminal: a table for each comparison, then the verdict.
 
 use super::columns::{
-    AREA, COVERAGE, Cell, Column, EPISODES, FINAL, IQM, IQM_GAIN, IQR, MEDIAN, RUNS, STARTS,
+    AREA, Cell, Column, EPISODES, EVENNESS, FINAL, IQM, IQM_GAIN, IQR, MEDIAN, RUNS, STARTS,
     TRAINING, VERDICT,
 };
 use super::findings::{Group, Study};
@@ -19,7 +19,7 @@ const COLUMNS: [(Column, bool); 12] = [
     (AREA, false),
     (FINAL, false),
     (EPISODES, false),
-    (COVERAGE, false),
+    (EVENNESS, false),
     (TRAINING, false),
     (STARTS, false),
     (VERDICT, false),

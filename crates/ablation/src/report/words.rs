@@ -126,7 +126,7 @@ pub(super) fn caveats(study: &Study) -> Vec<String> {
 /// One comparison in a few sentences.
 pub(super) fn verdict(group: &Group) -> String {
     if !group.comparison.scored {
-        return "The training is too short for scores to mean anything: only coverage and cost are shown.".into();
+        return "The training is too short for scores to mean anything: only evenness and cost are shown.".into();
     }
     let Some(baseline) = group.baseline() else {
         return "No arm is the baseline, so none is judged.".into();

@@ -11,7 +11,7 @@ use serde::Deserialize;
 use super::coverage::VisitLog;
 use crate::error::Result;
 use crate::folder::{Folder, Row};
-use crate::plan::{Settings, Task};
+use crate::plan::{ArmSettings, Task};
 use crate::record::{Checkpoint, Run, Trace};
 
 /// Trains and stores a run, and tells `steps` how many more are done as it goes.
@@ -36,7 +36,7 @@ pub(super) fn run(folder: &Folder, task: Task<'_>, steps: &dyn Fn(u64)) -> Resul
 
 /// The run and its weights.
 fn train(
-    settings: &Settings,
+    settings: &ArmSettings,
     seed: u64,
     count: &mut dyn FnMut(u64),
 ) -> std::result::Result<(Run, Vec<u8>), Box<dyn std::error::Error>> {

@@ -1,4 +1,4 @@
-//! Heat maps of estimator × optimizer: score, coverage and the time spent on starts.
+//! Heat maps of estimator × optimizer: score, evenness and the time spent on starts.
 
 use std::collections::HashSet;
 
@@ -17,7 +17,7 @@ const CELL: f64 = 38.0;
 const GAP: f64 = 24.0;
 /// The opacity of a cell, at which dark text is legible on every colour.
 const TINT: f64 = 0.6;
-/// No smaller difference of score or coverage gets the full colour.
+/// No smaller difference of score or evenness gets the full colour.
 const NOTABLE: f64 = 0.05;
 
 /// One heat map: its title, and the text and colour of an arm that has a finished run.
@@ -74,7 +74,7 @@ pub(super) fn chart(group: &Group) -> Option<Chart> {
         return None;
     }
     let arms: Vec<&Finding> = grid.cells.iter().map(|&(.., arm)| arm).collect();
-    let mut maps = vec![coverage_map(group, &arms)?, time_map(&arms)?];
+    let mut maps = vec![evenness_map(group, &arms)?, time_map(&arms)?];
     if group.comparison.scored {
         maps.insert(0, score_map(group, &arms)?);
     }
@@ -164,11 +164,11 @@ fn score_map<'a>(group: &'a Group, arms: &[&Finding]) -> Option<Map<'a>> {
     Some((title, Box::new(paint)))
 }
 
-fn coverage_map<'a>(group: &Group, arms: &[&Finding]) -> Option<Map<'a>> {
-    let coverage = |arm: &Finding| arm.median(|run| run.coverage);
-    let colour = diverging(group, arms, coverage, 0.0)?;
-    let paint = move |arm: &Finding| coverage(arm).map(|value| (percent(value, 1), colour(value)));
-    Some(("coverage (median, %)", Box::new(paint)))
+fn evenness_map<'a>(group: &Group, arms: &[&Finding]) -> Option<Map<'a>> {
+    let evenness = |arm: &Finding| arm.median(|run| run.coverage);
+    let colour = diverging(group, arms, evenness, 0.0)?;
+    let paint = move |arm: &Finding| evenness(arm).map(|value| (percent(value, 1), colour(value)));
+    Some(("evenness (median, %)", Box::new(paint)))
 }
 
 fn time_map<'a>(arms: &[&Finding]) -> Option<Map<'a>> {

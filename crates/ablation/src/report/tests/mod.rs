@@ -209,17 +209,17 @@ fn failed_and_missing_runs_are_shown() {
 }
 
 #[test]
-fn an_unscored_sweep_shows_coverage_and_no_score() {
+fn an_unscored_sweep_shows_evenness_and_no_score() {
     let text = said(sweeps::unscored());
     assert_says(
         &text,
         &[
-            "arm runs episodes coverage training starts",
+            "arm runs episodes evenness training starts",
             "no winner is named",
         ],
     );
     let page = html(&[sweeps::unscored()]);
-    assert_says(&page, &["Final coverage against cost"]);
+    assert_says(&page, &["Final evenness against cost"]);
     assert!(!page.contains("Score during training") && !page.contains("Against the baseline"));
 }
 
