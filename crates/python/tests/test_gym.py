@@ -413,6 +413,21 @@ def test_the_plot_shows_the_starts_and_the_visits():
     pyplot.close("all")
 
 
+def test_the_plot_spans_a_space_and_not_a_widened_scale():
+    def limits(env):
+        play(env, 1, steps=3)
+        [panel] = env.plot("position", "velocity").axes
+        pyplot.close("all")
+        return panel.get_xlim()
+
+    car = gymnasium.make("MountainCar-v0")
+    low, high = limits(ExploringStarts(car, own=1))
+    assert low < -1.2 < 0.5 < high
+    saving = {"save": lambda env: env.state, "restore": lambda env, state: np.float32(state)}
+    low, high = limits(ExploringStarts(car, coordinates=["position", "velocity"], **saving))
+    assert -0.7 < low < high < -0.3
+
+
 def test_an_old_gymnasium_is_told_the_version(monkeypatch):
     monkeypatch.setattr(gymnasium, "__version__", "0.29.1")
     monkeypatch.delitem(sys.modules, "dessca_rs.gym")

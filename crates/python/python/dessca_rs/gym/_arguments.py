@@ -35,7 +35,7 @@ MAX_TRIES = 1_000
 
 
 @dataclass(frozen=True)
-class Settings:
+class WrapperArguments:
     """The arguments of `ExploringStarts`, which describes them."""
 
     space: AnySpace | None = None
@@ -122,6 +122,7 @@ class Settings:
             private=self.starts is None,
             own=own if self.own is None else float(self.own),
             tries=self.tries if access.refuses else 1,
+            bounded=not plan.unbounded,
             sets=access.sets,
             saves=access.save is not None,
             start_options=None if known is None else known.start_options,

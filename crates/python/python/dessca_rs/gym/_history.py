@@ -42,6 +42,7 @@ class History:
         private: Whether `starts` is the wrapper's own, which a seed clears.
         own: The share of episodes that begin at the environment's own reset.
         tries: The most starts that are drawn for one episode.
+        bounded: Whether the bounds of the space are real ones, and not a widened scale.
         sets: Whether the environment can start at a state that has no snapshot.
         saves: Whether it can be saved and restored.
         start_options: The options of `reset` that choose the own start, if we know them.
@@ -54,11 +55,12 @@ class History:
         private: bool,
         own: float,
         tries: int,
+        bounded: bool,
         sets: bool,
         saves: bool,
         start_options: frozenset[str] | None,
     ) -> None:
-        self.starts, self.tries = starts, tries
+        self.starts, self.tries, self.bounded = starts, tries, bounded
         self._private, self._own, self._sets = private, own, sets
         self._start_options = start_options
         self._archives = "frontier" in starts._sources()
@@ -262,7 +264,7 @@ class Keeper:
     def plot(self, *axes: str) -> Any:
         """A matplotlib figure of the starts and visits on the named axes, or on the first four."""
         history = self._history()
-        return history.trail.plot(history.starts.space, axes)
+        return history.trail.plot(history.starts.space, axes, whole=history.bounded)
 
 
 def _checked(space: Space, start: Any) -> Array | Mapping[str, Any]:

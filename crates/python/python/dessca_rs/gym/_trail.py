@@ -36,8 +36,11 @@ class Trail:
     def __init__(self) -> None:
         self.starts, self.visits = Sample(), Sample()
 
-    def plot(self, space: Space, names: Sequence[str]) -> Any:
-        """A figure with a panel for each pair of the named axes, or for one axis over time."""
+    def plot(self, space: Space, names: Sequence[str], *, whole: bool) -> Any:
+        """A figure with a panel for each pair of the named axes, or for one axis over time.
+
+        With `whole`, the panels span the space, so that what was never visited shows too.
+        """
         try:
             from matplotlib import pyplot
         except ImportError as error:
@@ -56,12 +59,15 @@ class Trail:
             (_columns(self.starts, space), f"{self.starts.seen:,} starts", "tab:red", 4),
         ]
         shown = [_TIME, *names] if len(names) == 1 else names
+        bounds = {_TIME: (0.0, 1.0)} | {axis.name: (axis.low, axis.high) for axis in space}
         for row in range(size):
             for column in range(row + 1):
                 panel = figure.add_subplot(size, size, row * size + column + 1)
                 x, y = shown[column], shown[row + 1]
                 for columns, label, colour, dot in layers:
                     panel.plot(columns[x], columns[y], ".", label=label, color=colour, ms=dot)
+                if whole:
+                    panel.update_datalim(list(zip(bounds[x], bounds[y], strict=True)))
                 # A name is text, even with dollar signs.
                 panel.set_xlabel(x if row == size - 1 else "", parse_math=False)
                 panel.set_ylabel(y if column == 0 else "", parse_math=False)

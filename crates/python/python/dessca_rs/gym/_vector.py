@@ -18,11 +18,11 @@ from gymnasium.vector import (
 )
 
 from ._access import Access
+from ._arguments import WrapperArguments
 from ._dealer import Dealer, relay
 from ._history import History, Keeper
 from ._member import Member
 from ._placing import Options, Reset
-from ._settings import Settings
 from ._spaces import AnySpace
 
 
@@ -106,7 +106,7 @@ class VectorExploringStarts(Keeper, VectorWrapper):
     """
 
     def __init__(self, env: Any, space: AnySpace | None = None, **arguments: Any) -> None:
-        settings = Settings(space, **arguments)
+        settings = WrapperArguments(space, **arguments)
         base = _separate(env.unwrapped)
         sample = base.envs[0] if isinstance(base, SyncVectorEnv) else base.env_fns[0]()
         try:

@@ -11,11 +11,11 @@ from .._configs import Initializer
 from .._densities import DensityLike, RegionLike
 from .._starts import Starts
 from ._access import Accept, GetState, ResetOptions, Restore, Save, SetState
+from ._arguments import TRIES, Coordinates, WrapperArguments
 from ._dealer import relay
 from ._history import History, Keeper
 from ._member import Member
 from ._placing import Options, Reset
-from ._settings import TRIES, Coordinates, Settings
 from ._spaces import AnySpace
 from ._spec import decode, encode
 from ._vector import VectorExploringStarts
@@ -78,7 +78,7 @@ class ExploringStarts(Keeper, Member, RecordConstructorArgs):
         density: DensityLike | None = None,
         starts: Starts | None = None,
     ) -> None:
-        settings = Settings(
+        settings = WrapperArguments(
             space=decode(space),
             get_state=get_state,
             set_state=set_state,
