@@ -173,11 +173,11 @@ def quality(divisor: int) -> None:
     randoms = (f"{100 * r['random']:.2f}" for case in results for r in case if "random" in r)
     note = (
         "How much denser the visits are at a pair's start than at the best point known, in percent "
-        "of the wanted density. Both are judged by `exact`; the mean of 10 starts. The best point "
-        "is from all those starts and from each optimizer with 30 times its budget."
+        "of the wanted coverage. Both are judged by `exact`; the mean of 10 starts. The best point "
+        "is from all those starts and from each optimizer with 30 times its budget. Lower is better."
     )
     table(
-        "Shortfall of the start",
+        "How good the start is",
         note,
         ["pair", *cases],
         [*rows, ["a random start", *randoms]],

@@ -1,5 +1,4 @@
-//! Runs the Rust snippets of the manual as tests. Those of `plugins.md` are excerpts of
-//! `examples/plugin`, which has its own.
+//! Runs the Rust snippets of the manual as tests.
 
 #[cfg(doctest)]
 #[doc = include_str!("../README.md")]
@@ -8,4 +7,5 @@
 #[doc = include_str!("estimators.md")]
 #[doc = include_str!("guide.md")]
 #[doc = include_str!("plants.md")]
+#[doc = include_str!("plugins.md")]
 struct Manual;

@@ -1,11 +1,13 @@
 """The manual's snippets run, and its recipes do what it says."""
 
 import re
+import runpy
 from importlib.util import find_spec
 from pathlib import Path
 
 import numpy as np
 import pytest
+from matplotlib import pyplot
 from numpy.testing import assert_allclose, assert_array_equal
 from simulators import play
 
@@ -35,6 +37,23 @@ def recipes(tmp_path_factory):
 
 def test_the_packages_page(tmp_path):
     assert run("python.md", tmp_path)["model"].nb_datapoints == 20
+
+
+def test_the_tutorials_agent_finds_the_goal_only_from_other_starts(tmp_path):
+    names = run("tutorial-agent.md", tmp_path)
+    pyplot.close("all")
+    assert names["own_scores"] == [0] * 5
+    assert np.median(names["exploring_scores"]) > 50
+    assert np.median(names["frontier_scores"]) > 50
+    assert {path.name for path in tmp_path.iterdir()} == {"maze-own.png", "maze-exploring.png"}
+
+
+def test_the_concepts_picture_has_its_start_at_the_peak(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    names = runpy.run_path(str(Path(__file__).parent.parent / "examples/concepts.py"))
+    pyplot.close("all")
+    peak = names["grid"][np.nanargmax(names["shortfall"])]
+    assert_allclose(names["start"], peak, atol=0.03)
 
 
 def test_the_maze_restarts_where_it_has_been_and_gets_further(recipes):

@@ -267,7 +267,7 @@ impl Task<'_> {
         }
         tell(
             "note",
-            "in this order a prefix is no longer a good design, so run all the points",
+            "in this order the first few points are not a good design by themselves, so run all the points",
         );
         with_progress("ordering", |progress| order.on_progress(progress).run())
     }

@@ -4,6 +4,8 @@ mod analysis;
 mod arrays;
 mod files;
 mod headers;
+#[cfg(unix)]
+mod manual;
 mod planning;
 mod plots;
 mod round_trip;

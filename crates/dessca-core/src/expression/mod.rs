@@ -18,7 +18,7 @@ const MAX_LENGTH: usize = 100_000;
 const MAX_QUOTED: usize = 200;
 
 /// A formula or a condition on the axes of a space, in the user's units.
-/// [`Region::expression`](crate::Region::expression) gives the syntax.
+/// `docs/expressions.md` gives the syntax.
 #[derive(Clone)]
 pub(crate) struct Expression {
     root: Node,

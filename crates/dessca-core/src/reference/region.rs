@@ -41,25 +41,7 @@ impl Region {
     /// The states that meet a condition on the names of the axes, such as
     /// `"abs(x) < 0.5 || core == N95"`.
     ///
-    /// | from the loosest to the tightest | |
-    /// |---|---|
-    /// | `\|\|`, then `&&`, then `!` | on conditions |
-    /// | `<` `<=` `>` `>=` `==` `!=` | they chain, as in `0 < x < 1` |
-    /// | `+` `-`, then `*` `/` `%` | `%` is never negative |
-    /// | a sign, then `^` or `**` | `-x^2` is `-(x^2)`, and `2^3^2` is `2^9` |
-    ///
-    /// - The functions are `abs`, `sign`, `sqrt`, `exp`, `ln` (or `log`), `log2`, `log10`, `sin`,
-    ///   `cos`, `tan`, `asin`, `acos`, `atan`, `sinh`, `cosh`, `tanh`, `floor`, `ceil`, `round`,
-    ///   `atan2`, `pow`, `hypot`, `min` and `max`. The constants are `pi` and `e`, unless an axis has
-    ///   that name.
-    /// - A name that is no identifier goes in backquotes: `` `i_d*` ``.
-    /// - A categorical axis is compared with a label: `core == N87` or `core != "N 95"`. If all its
-    ///   labels are numbers, it stands for that number.
-    /// - In arithmetic a condition counts as 1 or 0.
-    /// - Numbers that differ only by rounding are equal, so `0.1 + 0.2 <= 0.3` holds. No comparison
-    ///   with NaN holds.
-    /// - Linear equalities, such as `a + b + c == 100`, are solved, so that points lie on them.
-    /// - An expression has at most 100,000 characters and 64 levels of nesting.
+    /// The page `docs/expressions.md` of the manual gives the syntax.
     pub fn expression(text: impl Into<String>) -> Self {
         Self(Form::Expression(text.into()))
     }
