@@ -161,7 +161,7 @@ def quality(divisor: int) -> None:
     del errors["`exact`"]
     note = (
         f"Default settings and {count:,} visits, in each plant's own space and start region. The "
-        "mean absolute difference from `exact` at random feasible points, over the mean of `exact`."
+        "mean absolute difference from `exact` at random feasible points, divided by its mean."
     )
     rows = [[name, *cells] for name, cells in errors.items()]
     table("Error of the density", note, ["estimator", *cases], rows)
@@ -174,7 +174,8 @@ def quality(divisor: int) -> None:
     note = (
         "How much denser the visits are at a pair's start than at the best point known, in percent "
         "of the wanted coverage. Both are judged by `exact`; the mean of 10 starts. The best point "
-        "is from all those starts and from each optimizer with 30 times its budget. Lower is better."
+        "is from all those starts and from each optimizer with 30 times its budget. Lower is "
+        "better."
     )
     table(
         "How good the start is",

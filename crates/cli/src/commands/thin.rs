@@ -23,7 +23,7 @@ pub(crate) struct Args {
     /// Number of rows to keep
     #[arg(short, value_name = "N")]
     n: usize,
-    /// Much quicker on a long file; keeps other rows, which stand for it a little less well
+    /// Much quicker on a long file; chooses different rows, which stand for it a little less well
     #[arg(long)]
     fast: bool,
     /// The same seed gives the same rows
@@ -49,7 +49,7 @@ impl Args {
         if thin.is_long() {
             tell(
                 "note",
-                "this takes a while; --fast is much quicker, and keeps other rows",
+                "this takes a while; --fast is much quicker, and chooses different rows",
             );
         }
         let kept = with_progress("thinning", |progress| thin.on_progress(progress).run())?;

@@ -51,7 +51,7 @@ impl<'a> Thin<'a> {
     }
 
     /// Chooses among fewer rows, and compares them with a summary of the table. For a large table
-    /// that is many times faster. It keeps other rows, which represent the table a little less well.
+    /// that is many times faster. It chooses different rows, which represent the table a little less well.
     pub fn fast(self, fast: bool) -> Self {
         Self { fast, ..self }
     }

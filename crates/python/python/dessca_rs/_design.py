@@ -135,7 +135,7 @@ def thin(
     """The indices, ascending, of the `n` rows that best represent all `points`.
 
     Without a `space`, each column counts over its own range. On a large table, `fast` takes a
-    fraction of the time, and keeps other rows that represent it a little less well.
+    fraction of the time, and chooses different rows, which represent it a little less well.
     """
     space, points = _space_and_rows(space, points)
     kept = _native.thin(space._native, points, whole(n, "n"), bool(fast), whole(seed, "seed"))
