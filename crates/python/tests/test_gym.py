@@ -256,7 +256,7 @@ def first_start_in_a_worker(starts, seed):
 
 
 def test_copies_of_one_starts_in_workers_differ():
-    fresh, used = (d.Starts([(-3, 3), (-8, 8)], d.Uniform(), seed=0) for _ in range(2))
+    fresh, used = (d.Starts([(-2, 2), (-8, 8)], d.Uniform(), seed=0) for _ in range(2))
     used.observe([0, 0])
     with multiprocessing.Pool(1) as pool:
         jobs = [(fresh, 1), (fresh, 2), (fresh, 1), (used, 1)]
@@ -433,3 +433,38 @@ def test_an_old_gymnasium_is_told_the_version(monkeypatch):
     monkeypatch.delitem(sys.modules, "dessca_rs.gym")
     with pytest.raises(ImportError, match=r"Gymnasium 1\.1 or later, not 0\.29\.1"):
         importlib.import_module("dessca_rs.gym")
+
+
+def test_a_seed_does_not_repeat_a_refusal_that_is_due_to_the_own_start():
+    def lucky(env):
+        return env.np_random.random() > 0.5
+
+    env = ExploringStarts(gymnasium.make("MountainCar-v0"), initializer=d.Uniform(), accept=lucky)
+    assert not any(env.reset(seed=seed)[1]["own_reset"] for seed in range(9))
+
+
+def test_a_subclass_that_changes_its_observations_is_warned_of():
+    class Shaped(gymnasium.envs.classic_control.MountainCarEnv):
+        scale = 1
+
+        def step(self, action):
+            observation, reward, *rest = super().step(action)
+            return observation / np.float32([1, self.scale]), reward + 1, *rest
+
+    class Scaled(Shaped):
+        scale = 0.07
+
+    play(ExploringStarts(Shaped()), 1, steps=2)
+    with pytest.warns(UserWarning, match="Scaled changes its observations in `step`"):
+        play(ExploringStarts(Scaled()), 1, steps=2)
+
+
+def test_unknown_options_are_warned_of_on_a_known_environment_too():
+    env = ExploringStarts(gymnasium.make("CartPole-v1"))
+    with pytest.warns(UserWarning, match=r"options \['state'\]"):
+        env.reset(options={"state": [0, 0, 0.1, 0]})
+
+
+def test_a_whole_turn_on_a_plain_axis_is_warned_of():
+    with pytest.warns(UserWarning, match=r'Axis\("angle", -pi, pi, periodic=True'):
+        ExploringStarts(gymnasium.make("Pendulum-v1"), {"angle": (-3.14, 3.14)})

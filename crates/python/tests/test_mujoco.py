@@ -3,6 +3,7 @@
 import copy
 
 import gymnasium
+import gymnasium_robotics
 import mujoco
 import numpy as np
 import pytest
@@ -121,7 +122,7 @@ def test_restarts_carry_an_ant_further_on_its_x_and_y():
 
 
 def test_joints_are_set_by_name_and_the_rest_keeps_the_own_reset():
-    space = {"root_yaw": (-3, 3), "root_roll": (-0.2, 0.2), "hip_2_velocity": (1, 2)}
+    space = {"root_yaw": (-2.5, 2.5), "root_roll": (-0.2, 0.2), "hip_2_velocity": (1, 2)}
     env, bare = ExploringStarts(gymnasium.make("Ant-v5"), space), gymnasium.make("Ant-v5")
     observation, info = env.reset(seed=0)
     bare.reset(seed=0)
@@ -168,3 +169,57 @@ def test_a_vector_of_hoppers_in_processes():
         seen |= {row.tobytes() for row in observations}
     envs.close()
     assert restarts > 5
+
+
+def test_an_own_start_that_touches_the_floor_is_no_fault_of_the_start():
+    cheetah = gymnasium.make("HalfCheetah-v5")
+    space = {"rootx_velocity": (0, 5)}
+    env = ExploringStarts(cheetah, space, initializer=d.Uniform(), tries=1)
+    deepest = 0
+    for seed in range(9):
+        assert not env.reset(seed=seed)[1]["own_reset"]
+        deepest = min(deepest, cheetah.unwrapped.data.contact.dist.min(initial=0))
+    assert deepest < -0.01
+
+
+@pytest.mark.parametrize("name", ["AdroitHandDoor-v1", "AdroitHandRelocate-v1"])
+def test_parts_that_the_reset_moves_are_put_back(name):
+    gymnasium.register_envs(gymnasium_robotics)
+    assert_restarts_step_as_the_original_did(ExploringStarts(gymnasium.make(name)))
+
+
+def test_a_space_beyond_a_joints_limits_is_refused():
+    ExploringStarts(gymnasium.make("Hopper-v5"), {"leg_joint": (-2.62, 0)})
+    with pytest.raises(ValueError, match=r"leg_joint moves from -2\.618 to 0, so"):
+        ExploringStarts(gymnasium.make("Hopper-v5"), {"leg_joint": (0, 1.5)})
+
+
+def test_a_model_that_cannot_be_observed_is_refused_at_once(tmp_path):
+    class Blind(Crane):
+        _get_obs = None
+
+    (tmp_path / "crane.xml").write_text(CRANE)
+    with pytest.raises(TypeError, match="Blind has no `_get_obs"):
+        ExploringStarts(Blind(tmp_path / "crane.xml"))
+
+
+def test_a_resumed_history_still_takes_a_turn_for_no_change():
+    first = ExploringStarts(gymnasium.make("Reacher-v5"))
+    env = ExploringStarts(gymnasium.make("Reacher-v5"), starts=copy.deepcopy(first.starts))
+    env.reset(seed=0)
+    for _ in range(50):
+        env.step(np.array([1.0, 0.0]))
+    assert env.unwrapped.data.qpos[0] > 7
+    assert abs(env.starts.kept()[:, 0]).max() <= np.pi
+
+
+def test_many_hoppers_seldom_restart_just_before_a_fall():
+    envs = ExploringStarts(gymnasium.make_vec("Hopper-v5", 16, "sync"))
+    envs.action_space.seed(0)
+    envs.reset(seed=0)
+    begun, episodes, at_once = np.zeros(16, bool), 0, 0
+    for _ in range(500):
+        *_, terminated, _, info = envs.step(envs.action_space.sample())
+        episodes, at_once = episodes + terminated.sum(), at_once + (begun & terminated).sum()
+        begun = info.get("_start", np.zeros(16, bool))
+    assert at_once < 0.06 * episodes

@@ -8,8 +8,14 @@ import dessca_rs as d
 from dessca_rs.gym import ExploringStarts
 
 sb3 = pytest.importorskip("stable_baselines3", reason="needs PyTorch, which is too heavy for CI")
+from stable_baselines3.common.callbacks import EvalCallback  # noqa: E402
 from stable_baselines3.common.env_util import make_vec_env  # noqa: E402
-from stable_baselines3.common.vec_env import DummyVecEnv, SubprocVecEnv, VecNormalize  # noqa: E402
+from stable_baselines3.common.vec_env import (  # noqa: E402
+    DummyVecEnv,
+    SubprocVecEnv,
+    VecCheckNan,
+    VecNormalize,
+)
 
 from dessca_rs.sb3 import VecExploringStarts  # noqa: E402
 
@@ -72,7 +78,7 @@ def test_ppo_trains_on_hoppers_that_restart_from_snapshots():
 
 
 def test_workers_with_copies_of_one_starts_differ():
-    envs = make("Pendulum-v1", SubprocVecEnv, starts=d.Starts([(-3, 3), (-8, 8)]))
+    envs = make("Pendulum-v1", SubprocVecEnv, starts=d.Starts([(-2, 2), (-8, 8)]))
     assert len(np.unique(envs.reset(), axis=0)) == 3
     envs.close()
 
@@ -80,3 +86,11 @@ def test_workers_with_copies_of_one_starts_differ():
 def test_a_missing_inner_wrapper_is_named():
     with pytest.raises(TypeError, match="wrapper_class=ExploringStarts"):
         VecExploringStarts(make_vec_env("Pendulum-v1"))
+
+
+def test_normalisation_reaches_an_evaluation_stack_of_the_same_depth():
+    train = VecNormalize(VecExploringStarts(make("Pendulum-v1", DummyVecEnv)))
+    plain = VecNormalize(VecCheckNan(make_vec_env("Pendulum-v1")), training=False)
+    scoring = EvalCallback(plain, n_eval_episodes=1, eval_freq=8, verbose=0)
+    sb3.PPO("MlpPolicy", train, n_steps=8, batch_size=24, device="cpu").learn(24, scoring)
+    assert plain.obs_rms.count == train.obs_rms.count > 20

@@ -148,3 +148,11 @@ def test_one_environment_restarts_from_anothers_snapshot(kind, autoreset):
         farthest = max(farthest, abs(observations[1]).max())
     envs.close()
     assert farthest > 0.3
+
+
+def test_spare_starts_follow_a_new_reference():
+    cars = gymnasium.make_vec("MountainCar-v0", 2, "sync")
+    envs = ExploringStarts(cars, accept=lambda env: env.state[1] > 0, initializer=d.Uniform())
+    envs.reset(seed=0)
+    envs.starts.set_reference(region="position > 0")
+    assert min(envs.reset()[0][:, 0].min() for _ in range(20)) > 0

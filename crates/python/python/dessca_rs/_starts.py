@@ -56,6 +56,9 @@ class Starts:
             `reached` counts a miss.
     """
 
+    # Rises with each `set_reference`, so that the wrapper can drop starts that it chose before.
+    _reference = 0
+
     def __init__(
         self,
         space: SpaceLike,
@@ -156,6 +159,7 @@ class Starts:
                 write_reference(region, density, functions), functions.lent()
             )
             self._functions = functions
+            self._reference += 1
 
     def save(self, path: str | PathLike[str]) -> None:
         """Writes a file that `load`, or Rust's `Starts::load`, can go on from."""

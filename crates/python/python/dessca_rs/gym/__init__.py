@@ -13,7 +13,7 @@ if tuple(map(int, re.findall(r"\d+", gymnasium.__version__)[:2])) < _NEEDED:
     raise ImportError(f"{_NEEDS}, not {gymnasium.__version__}: pip install --upgrade gymnasium")
 
 # ruff: noqa: E402
-from ._mujoco import restore_mujoco, save_mujoco
+from ._physics import restore_mujoco, save_mujoco
 from ._plants import Plant
 from ._vector import VectorExploringStarts
 from ._wrapper import ExploringStarts

@@ -18,12 +18,13 @@ from .._inputs import whole
 from .._space import Axis, Space
 from .._starts import Starts
 from ._access import Accept, Access, GetState, ResetOptions, Restore, Save, SetState
+from ._angles import with_turns
 from ._history import History
 from ._known import Classic, Known, OurPlant, in_start_region
 from ._mujoco import MAX_AXES, Mujoco
 from ._plants import Plant
 from ._spaces import AnySpace, as_space, observed_axes, places
-from ._unbounded import WIDENING, narrowed, widened, within_one_turn
+from ._unbounded import WIDENING, narrowed, widened
 
 Coordinates = Sequence[str] | Mapping[str, Sequence[float]]
 
@@ -108,6 +109,8 @@ class WrapperArguments:
         else:
             plan = self._with_snapshots(stack, known, given)
         access = replace(plan.access, accept=self.accept)
+        if known is not None and not self._has_setter and (access.sets or self.restore is None):
+            access = replace(access, observe=known.observer(env))
         if self.save is not None and self.restore is not None:
             save, restore = partial(_save_copy, self.save), partial(_restore_copy, self.restore)
             access = replace(access, save=save, restore=restore)
@@ -125,7 +128,7 @@ class WrapperArguments:
             bounded=not plan.unbounded,
             sets=access.sets,
             saves=access.save is not None,
-            start_options=None if known is None else known.start_options,
+            start_options=frozenset() if known is None else known.start_options,
         )
         return access, history
 
@@ -163,7 +166,9 @@ class WrapperArguments:
         names, owner = [axis.name for axis in known.axes], type(env).__name__
         if given is not None:
             chosen = places(given.names, names, owner)
-            access = known.access(chosen)
+            if self.space is not None:
+                known.check(given, chosen)
+            access = with_turns(known.access(chosen), [known.axes[at] for at in chosen], given)
             if not isinstance(env, Plant) or self.region is not None or self.starts is not None:
                 return _Plan(access, given)
             if chosen == known.coordinates():
@@ -174,10 +179,8 @@ class WrapperArguments:
         wanted = list(self.coordinates or ())
         chosen = places(wanted, names, owner) if wanted else known.coordinates()
         ours, axes = known.access(chosen), [known.axes[place] for place in chosen]
-        get_state = ours.get_state
-        if get_state and (angles := [index for index, axis in enumerate(axes) if axis.periodic]):
-            get_state = partial(within_one_turn, get_state, angles)
-        access = Access(get_state, save=ours.save, restore=ours.restore)
+        access = Access(ours.get_state, save=ours.save, restore=ours.restore)
+        access = with_turns(access, axes, widened(Space(axes)))
         return _Plan(access, self._scales(axes), unbounded=True)
 
     def _with_snapshots(self, stack: Any, known: Known | None, given: Space | None) -> "_Plan":

@@ -26,6 +26,7 @@ class Dealer:
         self.history, self._call = history, call
         self._spares: list[list[Start]] = [[] for _ in range(count)]
         self._steps = 0  # since the last reports
+        self._reference = history.starts._reference  # that the spares were chosen for
 
     def before_reset(self, seeds: Sequence[int | None], options: dict[int, Options]) -> None:
         """Offers starts to the environments that `options` has an entry for."""
@@ -52,12 +53,14 @@ class Dealer:
     def collect(self) -> None:
         """Brings the history up to date."""
         self._steps = 0
-        for spares, report in zip(self._spares, self._call("_dessca_report"), strict=True):
-            del spares[: len(report.refused)]
-            self.history.take(report)
+        for member, report in enumerate(self._call("_dessca_report")):
+            del self._spares[member][: len(report.refused)]
+            self.history.take(member, report)
 
     def _offer(self, chosen: dict[int, Start | None]) -> None:
         history = self.history
+        if self._reference != history.starts._reference:
+            self._reference, self._spares = history.starts._reference, [[] for _ in self._spares]
         drawn = iter(history.draw(sum(start is None for start in chosen.values())))
         offers = {}
         for index, start in chosen.items():

@@ -45,7 +45,7 @@ class History:
         bounded: Whether the bounds of the space are real ones, and not a widened scale.
         sets: Whether the environment can start at a state that has no snapshot.
         saves: Whether it can be saved and restored.
-        start_options: The options of `reset` that choose the own start, if we know them.
+        start_options: The options of `reset` that we know to choose the own start.
     """
 
     def __init__(
@@ -58,7 +58,7 @@ class History:
         bounded: bool,
         sets: bool,
         saves: bool,
-        start_options: frozenset[str] | None,
+        start_options: frozenset[str],
     ) -> None:
         self.starts, self.tries, self.bounded = starts, tries, bounded
         self._private, self._own, self._sets = private, own, sets
@@ -75,6 +75,7 @@ class History:
         # The archived states whose latest step ended the episode, and the one that steps next.
         self._doomed: set[bytes] = set()
         self._last_kept: bytes | None = None
+        self._last_kept_by: dict[int, bytes | None] = {}  # for each member of a vector
         self._episodes = self._first_steps = self._short = self._empty_handed = self._prune_at = 0
 
     def next_start(self, seed: int | None, options: Options) -> Start:
@@ -129,8 +130,8 @@ class History:
             return "own"
         if start is not None:
             return _checked(self.starts.space, start)
-        if self._start_options is not None:
-            return "own" if others & self._start_options else None
+        if others & self._start_options:
+            return "own"
         if others:
             self._warn(
                 "options",
@@ -230,14 +231,15 @@ class History:
                 "the starts away from where episodes end, with `space`, `region` or `accept`",
             )
 
-    def take(self, report: Report) -> None:
-        """Learns all that a `Relay` wrote down."""
-        self._last_kept = None
+    def take(self, member: int, report: Report) -> None:
+        """Learns all that the `Relay` with this number wrote down."""
+        self._last_kept = self._last_kept_by.get(member)
         for start in report.refused:
             self.refuse(start)
         for number, state in enumerate(report.visits):
             if self.record(state, number in report.ends):
                 self.keep(state, report.snapshots[number])
+        self._last_kept_by[member] = self._last_kept
         for state in report.begun:
             self.begun(state)
         for ended in report.first_steps:

@@ -1,6 +1,6 @@
 """What we know of classic control and of our own plants: their axes, and how to set them."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 from math import pi
 from operator import attrgetter
@@ -13,7 +13,7 @@ from .._densities import RegionLike
 from .._inputs import Array
 from .._space import Axis, Space
 from ._access import Access, _set_classic
-from ._observing import OBSERVATION_METHODS, own_method
+from ._observing import observe, observes_as_gymnasium
 from ._plants import Plant
 
 # CartPole has no speed limits of its own. Its episodes seldom leave these.
@@ -41,6 +41,13 @@ class Known:
     def coordinates(self) -> list[int]:
         """The axes that the density is taken over, if there is no `space`."""
         return list(range(len(self.axes)))
+
+    def check(self, space: Space, places: list[int]) -> None:
+        """Refuses a user's space, of the axes at `places`, if the environment cannot be in it."""
+
+    def observer(self, env: Any) -> Callable[[Any], Any] | None:
+        """What gives the observation of our starts, if a subclass could disagree with it."""
+        return None
 
 
 def _get_part(places: list[int], env: Any) -> Array:
@@ -99,6 +106,9 @@ class Classic(Known):
             restore=_restore_classic,
         )
 
+    def observer(self, env: Any) -> Callable[[Any], Any] | None:
+        return observe if observes_as_gymnasium(env) else None
+
 
 def _stops(axes: list[Axis], delay: float, braking: float) -> str:
     """The condition that something comes to rest within its limits, if it brakes after `delay`."""
@@ -127,8 +137,7 @@ def _save_classic(env: Any) -> Any:
 
 def _restore_classic(env: Any, state: Array) -> Any:
     _set_classic(env, state.copy())
-    observe = own_method(env, *OBSERVATION_METHODS)
-    return observe() if observe else state.astype(env.observation_space.dtype)
+    return observe(env)
 
 
 def _set_classic_part(places: list[int], env: Any, part: Array) -> Any:

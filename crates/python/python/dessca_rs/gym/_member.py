@@ -9,7 +9,8 @@ import numpy as np
 from .._inputs import Array
 from .._space import Space
 from ._access import OWN, Access, Start
-from ._placing import Options, Placer, Reset, reset_through
+from ._observing import shows
+from ._placing import Options, Placer, Replaced, Reset, reset_through
 from ._relay import Relay, Report
 
 
@@ -47,7 +48,7 @@ class Member(gymnasium.Wrapper[Any, Any, Any, Any]):
         super().__init__(env)
         self._base, self._access, self._start_space = env.unwrapped, access, space
         self._placer, self._source = Placer(self._base, access, space), source
-        self._awaits_first_step = False
+        self._awaits_first_step, self._is_checked = False, access.observe is None
         self._warned: set[str] = set()
 
     def reset(self, *, seed: int | None = None, options: Options = None) -> Reset:
@@ -56,7 +57,7 @@ class Member(gymnasium.Wrapper[Any, Any, Any, Any]):
 
     def step(self, action: Any) -> tuple[Any, SupportsFloat, bool, bool, dict[str, Any]]:
         """Steps the environment and records where it arrived."""
-        result = self.env.step(action)
+        result = self.env.step(action) if self._is_checked else self._checked_step(action)
         state, ended = self._placer.read(result[0]), bool(result[2])
         if self._source.record(state, ended):
             self._save(state)
@@ -64,6 +65,26 @@ class Member(gymnasium.Wrapper[Any, Any, Any, Any]):
             self._awaits_first_step = False
             self._source.first_step(ended)
         return result
+
+    def _checked_step(self, action: Any) -> Any:
+        """A step that also checks that we observe a start as the environment observes a step."""
+        base, observe, own_step = self._base, self._access.observe, self._base.step
+        assert observe is not None
+
+        def step(action: Any) -> Any:
+            result = own_step(action)
+            if not shows(result[0], observe(base)):
+                self._warn(
+                    "observation",
+                    f"{type(base).__name__} changes its observations in `step`, so the first one "
+                    "of an episode is wrong; make that change in `_get_obs()` or in a wrapper, or "
+                    "pass a `set_state` or `restore` that returns the observation",
+                )
+            return result
+
+        self._is_checked = True
+        with Replaced(base, "step", step):
+            return self.env.step(action)
 
     def _reset_to(self, start: Start, seed: int | None, options: Options) -> Reset:
         source, shown = self._source, None
@@ -75,6 +96,7 @@ class Member(gymnasium.Wrapper[Any, Any, Any, Any]):
                 if start.state is None or self._access.admits(self._base, start):
                     break
                 source.refuse(start.state)
+                seed = None  # or a refusal that is due to the own reset would come at every try
                 start = source.another() if left > 1 else self._give_up()
             return shown, info
 

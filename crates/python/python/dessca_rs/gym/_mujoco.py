@@ -1,78 +1,27 @@
-"""MuJoCo environments: their joints by name, and their snapshots. MuJoCo is imported on use."""
+"""MuJoCo environments: their joints by name. MuJoCo is imported on use."""
 
 import sys
 from array import array
-from functools import partial
+from collections.abc import Callable
 from math import asin, atan2, pi
 from typing import Any
 
 import numpy as np
 
 from .._inputs import Array
-from .._space import Axis
+from .._space import Axis, Space
 from ._access import Access
 from ._known import Known
+from ._observing import OBSERVATION_METHODS, observe, observes_as_gymnasium, own_method
+from ._physics import restore_mujoco, save_mujoco
 
 MAX_AXES = 64
 # The scale of a velocity, in m/s or rad/s: where Gymnasium's environments clip their observations.
 SPEED = 10.0
 # Contacts are soft, so bodies that touch overlap a little.
 OVERLAP = 0.01  # m
-# What Gymnasium's observations and rewards read, besides the state. After a step, these describe
-# the moment before the last integration, so computing them again would give other values.
-DERIVED = (
-    *("xpos", "xipos", "site_xpos", "cinert", "cvel", "cfrc_ext"),
-    *("qfrc_actuator", "qfrc_constraint", "ten_length", "ten_velocity", "sensordata"),
-)
-
-
-class _Physics:
-    """Views into one `MjData`. Finding them at each step would take longer than copying them."""
-
-    def __init__(self, model: Any, data: Any) -> None:
-        import mujoco
-
-        whole = int(mujoco.mjtState.mjSTATE_INTEGRATION)
-        self.data, self.state = data, np.empty(mujoco.mj_stateSize(model, whole))
-        self.parts = [self.state, *(getattr(data, name).reshape(-1) for name in DERIVED)]
-        self.ends = np.cumsum([part.size for part in self.parts]).tolist()
-        self.get_state = partial(mujoco.mj_getState, model, data, self.state, whole)
-        self.set_state = partial(mujoco.mj_setState, model, data, self.state, whole)
-        self.forward = partial(mujoco.mj_forward, model, data)
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return type(None), ()  # a copy of the environment finds its own views
-
-
-def _physics(env: Any) -> _Physics:
-    physics: _Physics | None = getattr(env, "_dessca_physics", None)
-    if physics is None or physics.data is not env.data:
-        physics = env._dessca_physics = _Physics(env.model, env.data)
-    return physics
-
-
-def save_mujoco(env: Any) -> Array:
-    """A snapshot of the physics of an environment that has MuJoCo's `model` and `data`.
-
-    It holds all that the next step depends on: time, positions, velocities, actuators, controls,
-    applied forces, mocap bodies and the solver's warm start.
-    """
-    physics = _physics(env)
-    physics.get_state()
-    return np.concatenate(physics.parts)
-
-
-def restore_mujoco(env: Any, snapshot: Array) -> None:
-    """Puts back what `save_mujoco` took, so that the same actions give the same steps."""
-    physics = _physics(env)
-    if len(snapshot) != physics.ends[-1]:
-        raise ValueError("the snapshot is of another model, or of another version of MuJoCo")
-    physics.state[:] = snapshot[: physics.ends[0]]
-    physics.set_state()
-    physics.forward()
-    physics.set_state()  # some versions of `mj_forward` overwrite the warm start
-    for part, end in zip(physics.parts, physics.ends, strict=True):
-        part[:] = snapshot[end - part.size : end]
+# A space may pass a joint's limit by this share of its range, as a rounded limit does.
+SLACK = 0.02
 
 
 def _angles(w: float, x: float, y: float, z: float) -> tuple[float, float, float]:
@@ -96,8 +45,10 @@ def _quaternion(angles: Array) -> list[float]:
 class Joints:
     """Some numbers of a model's positions, then velocities, then angles of the `quaternions`."""
 
-    def __init__(self, quaternions: list[int], chosen: list[int]) -> None:
+    def __init__(self, quaternions: list[int], chosen: list[int], at_rest: float) -> None:
         self._quaternions, self._chosen = quaternions, chosen
+        # How deep bodies overlap in the model's pose, and in that or the latest own reset.
+        self._at_rest = self._usual = at_rest
 
     def _all(self, data: Any) -> list[float]:
         numbers: list[float] = data.qpos.tolist() + data.qvel.tolist()
@@ -111,6 +62,7 @@ class Joints:
     def set(self, env: Any, state: Array) -> None:
         import mujoco
 
+        self._usual = max(self._at_rest, _overlap(env.data))
         model, numbers = env.model, np.array(self._all(env.data))
         numbers[self._chosen] = state
         qpos, qvel, angles = np.split(numbers, [model.nq, model.nq + model.nv])
@@ -119,16 +71,15 @@ class Joints:
         env.set_state(qpos, qvel)
         mujoco.mj_rnePostConstraint(model, env.data)  # the contact forces
 
+    def is_possible(self, env: Any) -> bool:
+        """Whether `set` put no body inside another, and the episode is not already over."""
+        fallen = getattr(env, "_terminate_when_unhealthy", False) and not env.is_healthy
+        return not fallen and _overlap(env.data) <= self._usual + OVERLAP
+
 
 def _overlap(data: Any) -> float:
     """How deep the deepest contact is."""
     return -float(data.contact.dist.min(initial=0))
-
-
-def _is_possible(overlap: float, env: Any) -> bool:
-    """Whether no body is inside another, and the episode is not already over."""
-    fallen = getattr(env, "_terminate_when_unhealthy", False) and not env.is_healthy
-    return not fallen and _overlap(env.data) <= overlap
 
 
 class Mujoco(Known):
@@ -140,6 +91,7 @@ class Mujoco(Known):
         model = env.model
         self._quaternions: list[int] = []
         self._level: list[str] = []  # the positions that only move it along the floor
+        self._limited: set[str] = set()
         # Each axis, with its place in `Joints`.
         self._positions: list[tuple[Axis, int]] = []
         self._velocities: list[tuple[Axis, int]] = []
@@ -150,7 +102,7 @@ class Mujoco(Known):
         at_rest = mujoco.MjData(model)
         at_rest.qpos[:] = env.init_qpos
         mujoco.mj_forward(model, at_rest)
-        self._overlap = _overlap(at_rest) + OVERLAP
+        self._overlap = _overlap(at_rest)
 
     @staticmethod
     def of(env: Any) -> "Mujoco | None":
@@ -184,6 +136,7 @@ class Mujoco(Known):
             speeds = moves + [f"{name}_r{axis}" for axis in "xyz"]
         else:
             if model.jnt_limited[index]:
+                self._limited.add(name)
                 self._positions.append((Axis(name, *model.jnt_range[index].tolist()), first))
             elif kind == mjtJoint.mjJNT_HINGE:
                 self._positions.append(around(name, first))
@@ -211,11 +164,28 @@ class Mujoco(Known):
 
     def access(self, places: list[int]) -> Access:
         numbers = [number for _, number in self._positions + self._velocities]
-        joints = Joints(self._quaternions, [numbers[place] for place in places])
+        joints = Joints(self._quaternions, [numbers[place] for place in places], self._overlap)
         return Access(
             joints.get,
             joints.set,
             save=save_mujoco,
             restore=restore_mujoco,
-            possible=partial(_is_possible, self._overlap),
+            possible=joints.is_possible,
         )
+
+    def check(self, space: Space, places: list[int]) -> None:
+        for given, joint in zip(space, (self.axes[place] for place in places), strict=True):
+            beyond = max(joint.low - given.low, given.high - joint.high)
+            if joint.name in self._limited and beyond > SLACK * (joint.high - joint.low):
+                raise ValueError(
+                    f"the joint {joint.name} moves from {joint.low:.4g} to {joint.high:.4g}, so it "
+                    f"cannot start from {given.low:.4g} to {given.high:.4g}"
+                )
+
+    def observer(self, env: Any) -> Callable[[Any], Any] | None:
+        if own_method(env, *OBSERVATION_METHODS) is None:
+            raise TypeError(
+                f"{type(env).__name__} has no `_get_obs()` to observe a start with; add one, or "
+                "pass a `restore` or a `set_state` that returns the observation"
+            )
+        return observe if observes_as_gymnasium(env) else None

@@ -38,6 +38,18 @@ def own_method(env: Any, *names: str) -> Callable[[], Any] | None:
     return None
 
 
+def observe(env: Any) -> Any:
+    """The present observation of classic control or MuJoCo."""
+    method = own_method(env, *OBSERVATION_METHODS)
+    return method() if method else np.array(env.state, env.observation_space.dtype)
+
+
+def observes_as_gymnasium(env: Any) -> bool:
+    """Whether `observe` runs only Gymnasium's code. A user's may draw noise, or have a memory."""
+    method = own_method(env, *OBSERVATION_METHODS)
+    return method is None or getattr(method, "__module__", "").startswith("gymnasium.")
+
+
 def split(env: Any, returned: Any) -> tuple[Any, dict[str, Any] | None]:
     """Tells `(observation, info)` from an observation, which may be a pair itself."""
     if isinstance(returned, tuple) and len(returned) == 2 and isinstance(returned[1], dict):

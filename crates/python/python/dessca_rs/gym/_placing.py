@@ -19,7 +19,7 @@ Reset = tuple[Any, dict[str, Any]]
 _FLOAT = np.dtype(np.float64)
 
 
-class _Replaced:
+class Replaced:
     """Replaces a method of one object, within a `with`."""
 
     def __init__(self, env: Any, name: str, method: Callable[..., Any]) -> None:
@@ -48,17 +48,17 @@ def reset_through(
     own_reset = env.reset
 
     def innermost(*, seed: int | None = None, options: Options = None) -> Reset:
-        with _Replaced(env, "reset", own_reset):
+        with Replaced(env, "reset", own_reset):
             if env.render_mode != "human":
                 return begin(seed, options)
             drawn: list[None] = []
-            with _Replaced(env, "render", lambda: drawn.append(None)):
+            with Replaced(env, "render", lambda: drawn.append(None)):
                 result = begin(seed, options)
             if drawn:
                 env.render()
             return result
 
-    with _Replaced(env, "reset", innermost):
+    with Replaced(env, "reset", innermost):
         observation, info = stack.reset(seed=seed, options=options)
     return observation, info
 

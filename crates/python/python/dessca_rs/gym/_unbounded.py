@@ -5,16 +5,12 @@ the kernels and cells are narrowed by as much. States, regions and plots stay in
 """
 
 from dataclasses import replace
-from math import pi, remainder, sqrt, tau
-from typing import Any
-
-import numpy as np
+from math import sqrt
 
 from .._configs import Exact, Frontier, Initializer, Recursive
 from .._inputs import floats, whole
 from .._space import Axis, Space
 from .._starts import Starts
-from ._access import GetState
 
 WIDENING = 10_000
 # The scale is a guess, so the grid begins as fine as it can, and coarsens to fit the capacity.
@@ -59,13 +55,3 @@ def narrowed(frontier: Initializer | None, scales: Space) -> Frontier:
         raise ValueError(f"without a `space`, `cells` can be at most {CELLS}, not {cells}")
     capacity = CAPACITY if frontier.capacity is None else frontier.capacity
     return replace(frontier, estimator=estimator, cells=cells * WIDENING, capacity=capacity)
-
-
-def within_one_turn(get_state: GetState, angles: list[int], env: Any) -> Any:
-    """The state with its `angles` from -π to π, so that one more turn is nothing new."""
-    state: Any = get_state(env)
-    for index in angles:
-        if abs(state[index]) > pi:
-            state = np.array(state, dtype=np.float64)  # it may be the environment's own array
-            state[index] = remainder(state[index], tau)
-    return state
