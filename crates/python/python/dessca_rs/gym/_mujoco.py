@@ -4,6 +4,7 @@ import sys
 from array import array
 from collections.abc import Callable
 from math import asin, atan2, pi
+from operator import itemgetter
 from typing import Any
 
 import numpy as np
@@ -47,6 +48,8 @@ class Joints:
 
     def __init__(self, quaternions: list[int], chosen: list[int], at_rest: float) -> None:
         self._quaternions, self._chosen = quaternions, chosen
+        first = chosen[0]  # given one index, `itemgetter` returns no sequence
+        self._pick: Any = itemgetter(*(chosen if len(chosen) > 1 else [slice(first, first + 1)]))
         # How deep bodies overlap in the model's pose, and in that or the latest own reset.
         self._at_rest = self._usual = at_rest
 
@@ -57,7 +60,7 @@ class Joints:
         return numbers
 
     def get(self, env: Any) -> "array[float]":
-        return array("d", map(self._all(env.data).__getitem__, self._chosen))
+        return array("d", self._pick(self._all(env.data)))
 
     def set(self, env: Any, state: Array) -> None:
         import mujoco
