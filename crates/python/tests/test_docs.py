@@ -39,6 +39,12 @@ def test_the_packages_page(tmp_path):
     assert run("python.md", tmp_path)["model"].nb_datapoints == 20
 
 
+def test_the_readmes_car_starts_all_over_its_track(tmp_path):
+    played = play(run("../README.md", tmp_path)["env"], 20)
+    assert np.ptp([info["start"][0] for info, _ in played]) > 1.5
+    assert max(len(observations) for _, observations in played) == 1 + 40
+
+
 def test_the_tutorials_agent_finds_the_goal_only_from_other_starts(tmp_path):
     names = run("tutorial-agent.md", tmp_path)
     pyplot.close("all")

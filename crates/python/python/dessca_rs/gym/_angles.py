@@ -31,8 +31,8 @@ def with_turns(access: Access, own: Sequence[Axis], space: Space) -> Access:
             angles.append(index)
         elif given.high - given.low >= WHOLE_TURN * tau:
             warnings.warn(
-                f"{given.name} is an angle, and after a turn its visits will count as outside "
-                f'the space; give it as Axis("{given.name}", -pi, pi, periodic=True)',
+                f"{given.name} is an angle, but on this axis visits one turn apart count as far "
+                f'apart; give it as Axis("{given.name}", -pi, pi, periodic=True)',
                 stacklevel=2,
             )
     if not angles or access.get_state is None:

@@ -125,7 +125,7 @@ class WrapperArguments:
             private=self.starts is None,
             own=own if self.own is None else float(self.own),
             tries=self.tries if access.refuses else 1,
-            bounded=not plan.unbounded,
+            bounded=not plan.unbounded and self.starts is None,
             sets=access.sets,
             saves=access.save is not None,
             start_options=frozenset() if known is None else known.start_options,

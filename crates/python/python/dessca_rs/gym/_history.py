@@ -42,7 +42,7 @@ class History:
         private: Whether `starts` is the wrapper's own, which a seed clears.
         own: The share of episodes that begin at the environment's own reset.
         tries: The most starts that are drawn for one episode.
-        bounded: Whether the bounds of the space are real ones, and not a widened scale.
+        bounded: Whether the bounds of the space are known to be real, and no widened scale.
         sets: Whether the environment can start at a state that has no snapshot.
         saves: Whether it can be saved and restored.
         start_options: The options of `reset` that we know to choose the own start.
