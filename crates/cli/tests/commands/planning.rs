@@ -81,11 +81,7 @@ fn an_order_lists_the_same_points_and_says_what_it_costs() {
     let (plain, travel, by_oven) = (run(""), run(" --order travel"), run(" --order Oven"));
     for ordered in [&travel, &by_oven] {
         assert_eq!(sorted_lines(ordered), sorted_lines(&plain));
-        assert!(
-            ordered
-                .err
-                .contains("first few points is no longer a good design")
-        );
+        assert!(ordered.err.contains("not a good design by themselves"));
         assert!(length(ordered) < 0.6 * length(&plain));
     }
     assert!(by_oven.numbers("oven").is_sorted());
