@@ -245,10 +245,15 @@ def gain(ours: list[float], theirs: list[float]) -> str:
 
 
 def report(path: Path) -> None:
+    def place(row: dict[str, str]) -> tuple[int, ...]:
+        name = row["task"]
+        arm = list(TASKS[name].arms).index(row["starts"])
+        return list(TASKS).index(name), int(row["steps"]), arm, -int(row["episode_steps"])
+
     arms = defaultdict(list)
-    for row in read(path):
+    for row in sorted(read(path), key=place):
         arms[row["task"], int(row["steps"]), row["starts"], int(row["episode_steps"])].append(row)
-    print("\nGains are over the own reset with long episodes, each with its own 95% interval.\n")
+    print("\nGains are over the own start with long episodes, each with its own 95% interval.\n")
     print("| task | steps | starts | episodes | agents | solved | score | gain | area | gain |")
     print("| --- " * 10 + "|")
     for (name, steps, starts, length), rows in arms.items():

@@ -1,48 +1,43 @@
-"""Trains Stable-Baselines3's PPO on the mountain car, with and without exploring starts.
+"""Trains Stable-Baselines3's TD3 on the mountain car, without and with exploring starts.
 
-Both agents are scored from the usual start, in the valley. It shows how the parts fit: one seed
-does not tell which is better. Needs `stable-baselines3`.
+Both agents are scored from the car's own start, in the valley, where a return above 85 means that
+it reaches the goal. It takes a minute or two, and needs `stable-baselines3`.
 """
 
 import argparse
 
 import gymnasium
-from stable_baselines3 import PPO
-from stable_baselines3.common.env_util import make_vec_env
+import numpy as np
+from stable_baselines3 import TD3
 from stable_baselines3.common.evaluation import evaluate_policy
+from stable_baselines3.common.monitor import Monitor
+from stable_baselines3.common.noise import NormalActionNoise
 
+from dessca_rs import Uniform
 from dessca_rs.gym import ExploringStarts
-from dessca_rs.sb3 import VecExploringStarts
-
-TASK = "MountainCarContinuous-v0"
-ENVIRONMENTS = 8
-TRAINING_EPISODE = 200  # steps
 
 
-def make_car() -> gymnasium.Env:
+def make_car(episode_steps: int) -> gymnasium.Env:
     """The car with both observations in [-1, 1]; its raw velocity is too small to learn from."""
-    car = gymnasium.make(TASK, max_episode_steps=TRAINING_EPISODE)
-    return gymnasium.wrappers.RescaleObservation(car, -1, 1)
+    car = gymnasium.make("MountainCarContinuous-v0", max_episode_steps=episode_steps)
+    return gymnasium.wrappers.RescaleObservation(car, np.float32(-1), np.float32(1))
 
 
-def train(steps: int, seed: int, *, explore: bool) -> float:
-    """The mean return of an agent after `steps` steps."""
-    wrapper = ExploringStarts if explore else None
-    envs = make_vec_env(make_car, ENVIRONMENTS, seed=seed, wrapper_class=wrapper)
-    if explore:
-        # One history for all the environments, so each begins where none of them has been.
-        envs = VecExploringStarts(envs)
-    agent = PPO("MlpPolicy", envs, n_steps=256, batch_size=256, seed=seed, device="cpu")
+def train(env: gymnasium.Env, steps: int, seed: int) -> float:
+    """The mean return of an agent after `steps` steps in `env`."""
+    noise = NormalActionNoise(np.zeros(1), np.full(1, 0.5))
+    learning = {"learning_starts": 500, "batch_size": 64, "tau": 0.02, "train_freq": 2}
+    network = {"policy_kwargs": {"net_arch": [64, 64]}, "device": "cpu"}
+    agent = TD3("MlpPolicy", env, action_noise=noise, seed=seed, **learning, **network)
     agent.learn(steps)
-    mean, _ = evaluate_policy(agent, make_vec_env(make_car, 10, seed=seed), n_eval_episodes=10)
-    return float(mean)
+    return float(evaluate_policy(agent, Monitor(make_car(999)), n_eval_episodes=5)[0])
 
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--steps", type=int, default=50_000)
+    parser.add_argument("--steps", type=int, default=16_000)
     parser.add_argument("--seed", type=int, default=0)
     arguments = parser.parse_args()
-    for label, explore in (("usual starts", False), ("exploring starts", True)):
-        score = train(arguments.steps, arguments.seed, explore=explore)
-        print(f"{label}: mean return {score:.1f}")
+    exploring = ExploringStarts(make_car(40), initializer=Uniform())
+    for label, env in (("own start", make_car(999)), ("exploring starts", exploring)):
+        print(f"{label}: mean return {train(env, arguments.steps, arguments.seed):.1f}")
