@@ -38,7 +38,7 @@ class Access:
     restore: Restore | None = None
     possible: Accept | None = None  # ours, for a state that was set
     accept: Accept | None = None  # the user's, for any start
-    observe: Callable[[Any], Any] | None = None  # how we observe a start, if that needs a check
+    checks_observation: bool = False  # whether the first step is compared with `observe`
     observed_keys: tuple[str, ...] | None = None  # the part of a dict that stands for the state
     space_is_guessed: bool = False  # from the observations, which must then be the state
     tolerance: float = 0.05  # the share of an axis by which an episode may miss its start

@@ -110,7 +110,7 @@ class WrapperArguments:
             plan = self._with_snapshots(stack, known, given)
         access = replace(plan.access, accept=self.accept)
         if known is not None and not self._has_setter and (access.sets or self.restore is None):
-            access = replace(access, observe=known.observer(env))
+            access = replace(access, checks_observation=known.checks_observation(env))
         if self.save is not None and self.restore is not None:
             save, restore = partial(_save_copy, self.save), partial(_restore_copy, self.restore)
             access = replace(access, save=save, restore=restore)

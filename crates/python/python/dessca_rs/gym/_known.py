@@ -1,6 +1,6 @@
 """What we know of classic control and of our own plants: their axes, and how to set them."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from functools import partial
 from math import pi
 from operator import attrgetter
@@ -45,9 +45,9 @@ class Known:
     def check(self, space: Space, places: list[int]) -> None:
         """Refuses a user's space, of the axes at `places`, if the environment cannot be in it."""
 
-    def observer(self, env: Any) -> Callable[[Any], Any] | None:
-        """What gives the observation of our starts, if a subclass could disagree with it."""
-        return None
+    def checks_observation(self, env: Any) -> bool:
+        """Whether `observe` gives the observation of our starts, and can be checked at a step."""
+        return False
 
 
 def _get_part(places: list[int], env: Any) -> Array:
@@ -106,8 +106,8 @@ class Classic(Known):
             restore=_restore_classic,
         )
 
-    def observer(self, env: Any) -> Callable[[Any], Any] | None:
-        return observe if observes_as_gymnasium(env) else None
+    def checks_observation(self, env: Any) -> bool:
+        return observes_as_gymnasium(env)
 
 
 def _stops(axes: list[Axis], delay: float, braking: float) -> str:

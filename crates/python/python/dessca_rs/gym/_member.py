@@ -9,7 +9,7 @@ import numpy as np
 from .._inputs import Array
 from .._space import Space
 from ._access import OWN, Access, Start
-from ._observing import shows
+from ._observing import observe, shows
 from ._placing import Options, Placer, Replaced, Reset, reset_through
 from ._relay import Relay, Report
 
@@ -48,7 +48,7 @@ class Member(gymnasium.Wrapper[Any, Any, Any, Any]):
         super().__init__(env)
         self._base, self._access, self._start_space = env.unwrapped, access, space
         self._placer, self._source = Placer(self._base, access, space), source
-        self._awaits_first_step, self._is_checked = False, access.observe is None
+        self._awaits_first_step, self._is_checked = False, not access.checks_observation
         self._warned: set[str] = set()
 
     def reset(self, *, seed: int | None = None, options: Options = None) -> Reset:
@@ -68,8 +68,7 @@ class Member(gymnasium.Wrapper[Any, Any, Any, Any]):
 
     def _checked_step(self, action: Any) -> Any:
         """A step that also checks that we observe a start as the environment observes a step."""
-        base, observe, own_step = self._base, self._access.observe, self._base.step
-        assert observe is not None
+        base, own_step = self._base, self._base.step
 
         def step(action: Any) -> Any:
             result = own_step(action)

@@ -2,7 +2,6 @@
 
 import sys
 from array import array
-from collections.abc import Callable
 from math import asin, atan2, pi
 from operator import itemgetter
 from typing import Any
@@ -13,7 +12,7 @@ from .._inputs import Array
 from .._space import Axis, Space
 from ._access import Access
 from ._known import Known
-from ._observing import OBSERVATION_METHODS, observe, observes_as_gymnasium, own_method
+from ._observing import OBSERVATION_METHODS, observes_as_gymnasium, own_method
 from ._physics import restore_mujoco, save_mujoco
 
 MAX_AXES = 64
@@ -185,10 +184,10 @@ class Mujoco(Known):
                     f"cannot start from {given.low:.4g} to {given.high:.4g}"
                 )
 
-    def observer(self, env: Any) -> Callable[[Any], Any] | None:
+    def checks_observation(self, env: Any) -> bool:
         if own_method(env, *OBSERVATION_METHODS) is None:
             raise TypeError(
                 f"{type(env).__name__} has no `_get_obs()` to observe a start with; add one, or "
                 "pass a `restore` or a `set_state` that returns the observation"
             )
-        return observe if observes_as_gymnasium(env) else None
+        return observes_as_gymnasium(env)
