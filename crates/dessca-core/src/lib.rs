@@ -16,7 +16,6 @@ mod envelope;
 mod error;
 mod estimator;
 mod expression;
-mod frontier;
 mod initializer;
 mod initializers;
 #[doc(hidden)]
@@ -25,7 +24,6 @@ mod optimizer;
 mod random;
 mod reference;
 mod request;
-mod rule;
 mod setting;
 mod slice;
 mod snapshot;
@@ -54,7 +52,7 @@ pub use space::Space;
 #[doc(hidden)]
 pub use {
     axis::AxisKind, axis::Shape, axis::Spacing, balanced::Planner, domain::wrap,
-    envelope::Envelope, frontier::Restarts, rule::Rule, setting::Sampler,
+    envelope::Envelope, initializers::Restarts, initializers::Rule, setting::Sampler,
 };
 
 use {expression::Expression, random::SobolPoints};

@@ -1,17 +1,21 @@
-//! The initializers that need no estimator, and those that compose others.
+//! The initializers: rules that learn from the visits, plain sequences, and those that compose others.
 
 mod filter;
+mod frontier;
 mod list;
 mod mix;
 mod parts;
+mod rule;
 mod sequence;
 mod sobol;
 mod source;
 mod uniform;
 
 pub use filter::Filter;
+pub use frontier::Restarts;
 pub use list::List;
 pub use mix::Mix;
+pub use rule::Rule;
 pub use sequence::Sequence;
 pub use sobol::Sobol;
 pub use uniform::Uniform;
