@@ -4,6 +4,7 @@ mod commands;
 mod failure;
 mod output;
 mod plot;
+mod reading;
 mod source;
 mod space;
 mod table;

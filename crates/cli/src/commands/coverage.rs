@@ -8,8 +8,9 @@ use dessca::{Axis, Request, Space};
 
 use crate::output::{inert, print, rounded, tell, with_progress};
 use crate::plot::{Layer, PlotArgs, Role};
+use crate::reading::{ReadArgs, print_rows};
 use crate::space::{ReferenceArgs, SpaceArgs};
-use crate::table::{ReadArgs, Row, print_rows};
+use crate::table::Row;
 
 /// Significant digits of a measure in the table. The JSON has them all.
 const DIGITS: usize = 3;

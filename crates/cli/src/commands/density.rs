@@ -7,8 +7,9 @@ use dessca::design::DensityAt;
 
 use super::estimator::EstimatorArgs;
 use crate::output::{rounded, tell, with_progress};
+use crate::reading::ReadArgs;
 use crate::space::{Points, SpaceArgs};
-use crate::table::{MAX_ROWS, ReadArgs};
+use crate::table::MAX_ROWS;
 
 /// Significant digits of a density: the kernels are summed in single precision.
 const DIGITS: usize = 7;

@@ -10,8 +10,9 @@ use super::estimator::{EstimatorArgs, plugin};
 use crate::failure::{bad_input, refuse};
 use crate::output::{inert, quoted, tell, with_progress};
 use crate::plot::{Layer, PlotArgs, Role};
+use crate::reading::{ReadArgs, print_rows};
 use crate::space::{Points, ReferenceArgs, SpaceArgs, hold};
-use crate::table::{MAX_ROWS, ReadArgs, Row, find, print_rows};
+use crate::table::{MAX_ROWS, Row, find};
 
 /// Plan N new points, in the order to run them
 #[derive(clap::Args, Debug)]

@@ -8,8 +8,9 @@ use dessca::design::Thin;
 
 use crate::output::{tell, with_progress};
 use crate::plot::{Layer, PlotArgs, Role};
+use crate::reading::ReadArgs;
 use crate::space::SpaceArgs;
-use crate::table::{MAX_ROWS, ReadArgs};
+use crate::table::MAX_ROWS;
 
 /// Keep the N rows that best represent a file, with all their columns
 #[derive(clap::Args, Debug)]

@@ -8,7 +8,6 @@ use encoding_rs::{Decoder, DecoderResult, Encoding, UTF_8, UTF_16BE, UTF_16LE, W
 
 use super::{Bytes, Source};
 use crate::failure::refuse;
-use crate::output::tell;
 
 /// Bytes read at a time. The first so many tell the encoding.
 const BLOCK: u64 = 1 << 16;
@@ -109,29 +108,20 @@ impl<'a> Lines<'a> {
         let mut text = String::with_capacity(room.unwrap_or_default());
         let (result, _) = decoder.decode_to_string_without_replacement(&raw, &mut text, self.ended);
         if result != DecoderResult::InputEmpty {
-            refuse!("the text is not valid {}", decoder.encoding().name());
+            let name = decoder.encoding().name();
+            refuse!("the text is not valid {name}; give another --encoding");
         }
         self.block.extend(text.bytes());
         Ok(())
     }
 
-    /// Decodes what is not UTF-8. The code page is a guess, so the user is told.
+    /// Decodes what is not UTF-8.
     fn western(&self, line: &[u8]) -> String {
-        if !self.source.warned_of_encoding.replace(true) {
-            tell(
-                "warning",
-                format_args!(
-                    "{}: line {} is not UTF-8 and is read as Windows-1252; \
-                     for another code page give --encoding",
-                    self.source.name, self.number
-                ),
-            );
-        }
+        let first = &self.source.foreign_line;
+        first.set(first.get().or(Some(self.number)));
         let decode = |bytes| WINDOWS_1252.decode_without_bom_handling(bytes).0;
         let chunks = || line.utf8_chunks();
-        let sound = chunks()
-            .flat_map(|chunk| chunk.valid().chars())
-            .filter(|c| !c.is_ascii());
+        let sound = chunks().flat_map(|chunk| chunk.valid().matches(|c: char| !c.is_ascii()));
         if sound.count() < chunks().map(|chunk| chunk.invalid().len()).sum() {
             return decode(line).into_owned();
         }

@@ -34,7 +34,8 @@ pub(crate) struct Source {
     encoding: Option<&'static Encoding>,
     /// The first and the last bytes, as they were found.
     ends: Vec<u8>,
-    warned_of_encoding: Cell<bool>,
+    /// The first line that was found not to be UTF-8.
+    foreign_line: Cell<Option<usize>>,
 }
 
 impl Source {
@@ -58,7 +59,7 @@ impl Source {
             bytes,
             encoding,
             ends,
-            warned_of_encoding: Cell::new(false),
+            foreign_line: Cell::new(None),
         })
     }
 
@@ -72,10 +73,18 @@ impl Source {
         self.bytes().read_exact(&mut first).is_ok() && first == magic
     }
 
+    /// What the user should know of the lines that were read, where their code page was a guess.
+    pub(crate) fn warning(&self) -> Option<String> {
+        let line = self.foreign_line.get()?;
+        Some(format!(
+            "line {line} is not UTF-8 and is read as Windows-1252; for another code page give --encoding"
+        ))
+    }
+
     /// Refuses a file that was written anew since it was opened. One that only grew is the same.
     pub(crate) fn check_unchanged(&self) -> Result<()> {
         if self.bytes.ends()? != self.ends {
-            refuse!("the file was changed while it was read");
+            refuse!("{} was changed while it was read", self.name);
         }
         Ok(())
     }

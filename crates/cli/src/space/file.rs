@@ -8,6 +8,7 @@ use encoding_rs::Encoding;
 use serde::Deserialize;
 
 use crate::failure::{bad_input, refuse};
+use crate::output::tell;
 use crate::source::{Lines, Source};
 
 const FORMAT: u32 = 1;
@@ -36,6 +37,9 @@ impl SpaceFile {
         let source = Source::open(path, encoding)?;
         let name = &source.name;
         let text = text_of(&source).context(name.clone())?;
+        if let Some(warning) = source.warning() {
+            tell("warning", format_args!("{name}: {warning}"));
+        }
         let located =
             |error: toml::de::Error| bad_input!("{name}: {}", error.to_string().trim_end());
         let Versioned { format } = toml::from_str(&text).map_err(located)?;

@@ -11,7 +11,7 @@ use dessca::{Density, Reference, Region, Space};
 
 use crate::failure::refuse;
 use crate::output::quoted;
-use crate::table::ReadArgs;
+use crate::reading::ReadArgs;
 use file::SpaceFile;
 use flag::AxisFlag;
 pub(crate) use flag::hold;

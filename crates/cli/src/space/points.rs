@@ -9,7 +9,8 @@ use dessca::{Axis, Space};
 use super::flag::AxisFlag;
 use crate::failure::refuse;
 use crate::output::{listed, number, quoted};
-use crate::table::{MAX_ROWS, ReadArgs, Table, Wanted};
+use crate::reading::ReadArgs;
+use crate::table::{MAX_ROWS, Sought, Table};
 
 /// The ratio of a column's largest value to its smallest from which a log axis may be suggested.
 const WIDE_RATIO: f64 = 1e3;
@@ -25,8 +26,8 @@ pub(crate) struct Points {
 impl Points {
     /// Reads points of a known space. There may be none.
     pub(crate) fn of(space: &Space, path: &Path, args: &ReadArgs) -> Result<Self> {
-        let wanted: Vec<_> = space.axes().iter().map(Wanted::axis).collect();
-        let (table, states) = Table::read(path, &wanted, MAX_ROWS, args)?;
+        let wanted: Vec<_> = space.axes().iter().map(Sought::axis).collect();
+        let (table, states) = args.table(path, &wanted, MAX_ROWS)?;
         Self::new(table, space.clone(), states)
     }
 
@@ -39,10 +40,10 @@ impl Points {
         args: &ReadArgs,
     ) -> Result<Self> {
         let wanted = flags.iter().map(|flag| match flag {
-            AxisFlag::Whole(axis) => Wanted::axis(axis),
-            AxisFlag::Column { name, .. } => Wanted::named(name),
+            AxisFlag::Whole(axis) => Sought::axis(axis),
+            AxisFlag::Column { name, log } => Sought::numbers(name, *log),
         });
-        let (table, states) = Table::read(path, &Vec::from_iter(wanted), max_rows, args)?;
+        let (table, states) = args.table(path, &Vec::from_iter(wanted), max_rows)?;
         let file = table.name();
         if table.len() == 0 {
             refuse!("{file} has no rows of data");

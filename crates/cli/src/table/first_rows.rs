@@ -17,13 +17,9 @@ impl Quota {
     const WORDS_PER_ROW: usize = 10;
     const BYTES: usize = 16 << 20;
 
-    /// Counts a row, and says whether it is the last.
-    pub(super) fn spend(&mut self, begins_with_word: bool, bytes: usize) -> bool {
-        self.spent += if begins_with_word {
-            1
-        } else {
-            Self::WORDS_PER_ROW
-        };
+    /// Counts a row by its first cell, and says whether it is the last.
+    pub(super) fn spend(&mut self, is_word: bool, bytes: usize) -> bool {
+        self.spent += if is_word { 1 } else { Self::WORDS_PER_ROW };
         self.bytes += bytes;
         self.spent >= Self::ROWS * Self::WORDS_PER_ROW || self.bytes > Self::BYTES
     }
@@ -35,10 +31,8 @@ pub(super) fn usual_length<'a>(rows: impl IntoIterator<Item = &'a Row>) -> usize
     for row in rows {
         *counts.entry(row.len()).or_insert(0) += 1;
     }
-    counts
-        .into_iter()
-        .max_by_key(|&(_, count)| count)
-        .map_or(0, |(length, _)| length)
+    let usual = counts.into_iter().max_by_key(|&(_, count)| count);
+    usual.map_or(0, |(length, _)| length)
 }
 
 /// The columns that hold a number in at least half of the rows that hold any.

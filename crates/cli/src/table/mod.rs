@@ -1,114 +1,131 @@
 //! Tables as people have them: delimited text, workbooks and NumPy arrays.
 //!
-//! Each `format` gives rows of cells, as often as it is asked. From the first rows, `head` finds the
-//! header and `layout` learns to tell data from what stands between it. `values` then reads the
-//! whole file and keeps only the numbers of the axes. Rows that are to be printed are read again.
+//! A `format` gives rows of cells, as often as it is asked. Reading has three steps:
+//!
+//! 1. `guess` fills in what the caller left open of the [`Dialect`], from the first rows.
+//! 2. `read` goes through the file with that dialect, and keeps only the numbers of the axes.
+//! 3. The caller gets those, a [`Table`] that can `write` its rows again, and the [`Notes`].
+//!
+//! A layout that is guessed wrongly is answered by a part of the dialect, not by another guess.
 
-mod delimited;
 mod first_rows;
 mod format;
-mod head;
+mod guess;
 mod layout;
 mod names;
-mod npy;
 mod number;
-mod print;
-mod report;
-mod reread;
+mod read;
 mod row;
-mod separator;
 mod survey;
-mod values;
-mod workbook;
+mod write;
 
-use std::path::Path;
 use std::rc::Rc;
 
-use anyhow::{Context, Result};
+use anyhow::Result;
 use dessca::Axis;
-use encoding_rs::Encoding;
 
-use crate::output::{inert, tell};
 use crate::source::Source;
-use format::Format;
 use layout::Layout;
 pub(crate) use names::find;
-use number::Decimal;
-pub(crate) use print::print_rows;
+pub(crate) use number::Decimal;
 pub(crate) use row::Row;
 use survey::Survey;
-use values::Reader;
+pub(crate) use write::write_rows;
 
 /// The most rows of data that any command reads.
 pub(crate) const MAX_ROWS: usize = 10_000_000;
 
-/// Flags for what a file does not say about itself.
-#[derive(clap::Args, Debug, Default)]
-#[command(next_help_heading = "Reading files")]
-pub(crate) struct ReadArgs {
-    /// Sheet of a workbook [default: the first that holds the data]
-    #[arg(long, value_name = "NAME")]
-    sheet: Option<String>,
-    /// Row of the column names, from 1, or 0 for none [default: detected]
-    #[arg(long, value_name = "ROW")]
-    header: Option<usize>,
-    /// Decimal mark, which settles whether 1.234 is over a thousand [default: detected]
-    #[arg(long, value_name = "MARK")]
-    decimal: Option<Decimal>,
-    /// Code page of text that is not Unicode, such as windows-1251 or gbk [default: windows-1252]
-    #[arg(long, value_name = "NAME", value_parser = encoding)]
-    pub(crate) encoding: Option<&'static Encoding>,
-    /// Pass over rows that have a gap, a non-number or a cut end in an axis's column, and count them
-    #[arg(long)]
-    skip_bad_rows: bool,
+/// How a file is written, but for its encoding, which is the [`Source`]'s. `None` is left to a
+/// guess. Rows count from 1, as an editor or a spreadsheet shows them.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Dialect {
+    pub(crate) sheet: Option<String>,
+    /// A space stands for any run of white space. After the guess, only text has a separator.
+    pub(crate) separator: Option<char>,
+    /// This may stay open, and then each column's numbers tell.
+    pub(crate) decimal: Option<Decimal>,
+    /// The row of the names, or 0 for none.
+    pub(crate) header: Option<usize>,
+    pub(crate) first_row: Option<usize>,
+    /// This may stay open, and then it is the file's last, unless that is a total.
+    pub(crate) last_row: Option<usize>,
 }
 
-fn encoding(name: &str) -> Result<&'static Encoding, &'static str> {
-    // Windows calls its East Asian code pages by numbers that the web's labels lack.
-    let label = match name.to_lowercase().as_str() {
-        "cp932" => "shift_jis",
-        "cp936" => "gbk",
-        "cp949" => "euc-kr",
-        "cp950" => "big5",
-        _ => name,
-    };
-    Encoding::for_label_no_replacement(label.as_bytes())
-        .ok_or("unknown encoding; try windows-1250, windows-1251, gbk, shift_jis or euc-kr")
+impl Dialect {
+    /// The row with which the table begins, as far as that is known.
+    fn top(&self) -> usize {
+        match self.header {
+            Some(0) => self.first_row.unwrap_or(0),
+            header => header.unwrap_or(0),
+        }
+    }
 }
 
-/// An axis to look for in a file.
-#[derive(Clone, Copy)]
-pub(crate) struct Wanted<'a> {
+/// What to read, and what to do about gaps.
+pub(crate) struct Options<'a> {
+    /// If there are none, the axes are the columns of numbers that vary.
+    pub(crate) sought: &'a [Sought<'a>],
+    pub(crate) max_rows: usize,
+    pub(crate) fill_forward: bool,
+    pub(crate) skip_bad_rows: bool,
+}
+
+/// A column to look for in a file.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Sought<'a> {
     name: &'a str,
     labels: Option<&'a [String]>,
+    log: bool,
 }
 
-impl<'a> Wanted<'a> {
-    /// A column of numbers.
-    pub(crate) fn named(name: &'a str) -> Self {
-        Self { name, labels: None }
+impl<'a> Sought<'a> {
+    /// A column of numbers, which must be positive if they are for a `log` axis.
+    pub(crate) fn numbers(name: &'a str, log: bool) -> Self {
+        let labels = None;
+        Self { name, labels, log }
     }
 
     pub(crate) fn axis(axis: &'a Axis) -> Self {
         Self {
             name: axis.name(),
             labels: axis.labels(),
+            // If the bounds have no logarithm, it is they that are at fault.
+            log: axis.is_log() && axis.low() > 0.0,
         }
-    }
-
-    fn labels(&self) -> Option<&'a [String]> {
-        self.labels
     }
 }
 
-fn names_of<'a>(wanted: &[Wanted<'a>]) -> Vec<&'a str> {
-    wanted.iter().map(|axis| axis.name).collect()
+/// What the user should know of a file, each with its kind: a note or a warning.
+#[derive(Default)]
+pub(crate) struct Notes(pub(crate) Vec<(&'static str, String)>);
+
+impl Notes {
+    fn note(&mut self, text: impl Into<String>) {
+        self.0.push(("note", text.into()));
+    }
+
+    fn warn(&mut self, text: impl Into<String>) {
+        self.0.push(("warning", text.into()));
+    }
+}
+
+/// Reads a file of any format, told by its content, and gives the values of the axes row after
+/// row. `notes` also gets what was found before an error.
+pub(crate) fn read(
+    source: &Rc<Source>,
+    given: Dialect,
+    options: &Options<'_>,
+    notes: &mut Notes,
+) -> Result<(Table, Vec<f64>)> {
+    let layout = guess::layout(source, given, options.sought, notes);
+    let read = layout.and_then(|layout| read::table(source, layout, options, notes));
+    source.warning().into_iter().for_each(|w| notes.warn(w));
+    read
 }
 
 /// A file that was read, and what it takes to find its rows again.
 pub(crate) struct Table {
     source: Rc<Source>,
-    format: Format,
     layout: Layout,
     /// The column of each axis.
     columns: Vec<usize>,
@@ -116,97 +133,9 @@ pub(crate) struct Table {
     kept: Vec<bool>,
     len: usize,
     survey: Survey,
-    /// The decimal mark, if the user gave one.
-    decimal: Option<Decimal>,
 }
 
 impl Table {
-    /// Reads a file of any format, told by its content, and gives the values of the `wanted` axes
-    /// row after row. If there are none, the axes are the columns of numbers that vary.
-    pub(crate) fn read(
-        path: &Path,
-        wanted: &[Wanted<'_>],
-        max_rows: usize,
-        args: &ReadArgs,
-    ) -> Result<(Self, Vec<f64>)> {
-        let source = Rc::new(Source::open(path, args.encoding)?);
-        let name = source.name.clone();
-        Self::of(source, wanted, max_rows, args).context(name)
-    }
-
-    fn of(
-        source: Rc<Source>,
-        wanted: &[Wanted<'_>],
-        max_rows: usize,
-        args: &ReadArgs,
-    ) -> Result<(Self, Vec<f64>)> {
-        let (format, layout) = if workbook::recognises(&source) {
-            workbook::choose_sheet(&source, wanted, args)?
-        } else {
-            let format = if npy::recognises(&source) {
-                Format::Array(npy::Array::open(source.bytes())?)
-            } else {
-                Format::Text(
-                    Rc::clone(&source),
-                    separator::detect(&source, wanted, args.decimal)?,
-                )
-            };
-            let layout = Layout::of(&format, wanted, args.header)?;
-            (format, layout)
-        };
-        let note = |note: &str| tell("note", format_args!("{}: {note}", source.name));
-        layout.notes.iter().for_each(|text| note(text));
-        // What we print has points between commas, and may be read beside a file that needs the flag.
-        let mut decimal = args.decimal;
-        if decimal == Some(Decimal::Comma)
-            && layout.delimiter == Some(b',')
-            && Survey::of(&layout.sample).shows() == [true, false]
-        {
-            note("the numbers have decimal points, so --decimal comma does not apply");
-            decimal = None;
-        }
-        let mut columns = None;
-        if !wanted.is_empty() {
-            let (found, with_units) = layout.columns_of(&names_of(wanted))?;
-            if !with_units.is_empty() {
-                note(&format!("{}; no unit is converted", with_units.join(", ")));
-            }
-            columns = Some(found);
-        }
-        let reader = Reader {
-            format: &format,
-            layout: &layout,
-            wanted,
-            columns,
-            max_rows,
-            decimal,
-            skip_bad_rows: args.skip_bad_rows,
-        };
-        let (plan, mut pass) = reader.read()?;
-        let mut table = Self {
-            source,
-            format,
-            layout,
-            columns: plan.columns,
-            len: pass.kept.len() - pass.bad.count,
-            kept: std::mem::take(&mut pass.kept),
-            survey: std::mem::take(&mut pass.survey),
-            decimal,
-        };
-        table.layout.sample = Vec::new();
-        table.layout.width = table.layout.width.max(table.survey.columns.len());
-        table.report(&pass);
-        if wanted.is_empty() {
-            table.warn_of_lost_columns();
-        }
-        Ok((table, pass.values))
-    }
-
-    /// Prints a note or a warning about the file.
-    pub(crate) fn tell(&self, kind: &str, message: impl std::fmt::Display) {
-        tell(kind, format_args!("{}: {message}", self.name()));
-    }
-
     /// What messages call the file.
     pub(crate) fn name(&self) -> &str {
         &self.source.name
@@ -237,17 +166,74 @@ impl Table {
         !self.columns.contains(&column) && !self.layout.is_index(column)
     }
 
-    /// The file's header. If it has none, the columns that are axes take their names.
+    /// The file's header. An axis whose column has no title of its own gives it its name.
     pub(crate) fn header(&self, axes: &[Axis]) -> Vec<String> {
-        let width = self.layout.width;
-        if let Some(mut titles) = self.layout.titles.clone() {
-            titles.resize(width, String::new());
-            return titles;
-        }
-        let mut header: Vec<_> = (0..width).map(|column| self.column_name(column)).collect();
+        let layout = &self.layout;
+        let title = |column| match &layout.titles {
+            Some(titles) => titles.get(column).cloned().unwrap_or_default(),
+            None => self.column_name(column),
+        };
+        let mut header: Vec<_> = (0..layout.width).map(title).collect();
         for (&column, axis) in self.columns.iter().zip(axes) {
-            header[column] = inert(axis.name());
+            if layout.titles.is_none() || layout.renamed.contains_key(&column) {
+                header[column] = axis.name().to_owned();
+            }
         }
         header
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+
+    /// The dialect that was used, and the table as it is written again.
+    fn rewritten(text: &[u8], given: Dialect, sought: &[Sought<'_>]) -> Result<(Dialect, Vec<u8>)> {
+        let file = tempfile::NamedTempFile::new()?;
+        std::fs::write(&file, text)?;
+        let options = Options {
+            sought,
+            max_rows: MAX_ROWS,
+            fill_forward: false,
+            skip_bad_rows: false,
+        };
+        let (source, notes) = (Source::open(file.path(), None)?, &mut Notes::default());
+        let (table, _) = read(&source.into(), given, &options, notes)?;
+        let (mut out, all) = (Vec::new(), Vec::from_iter(0..table.len()));
+        table.write(&mut out, &table.header(&[]), &all, notes)?;
+        Ok((table.layout.dialect, out))
+    }
+
+    proptest! {
+        #![proptest_config(crate::seeded())]
+
+        #[test]
+        fn any_notes_leave_the_table_whole(
+            rows in prop::collection::vec((-1e4..1e4f64, "[a-c1-9 é,;|\t\"\r\n#%]{0,8}"), 1..12),
+            separator in prop::sample::select(&b"\t;,|"[..]),
+        ) {
+            let written = |separator| {
+                let mut writer = csv::WriterBuilder::new().delimiter(separator).from_writer(Vec::new());
+                writer.write_record(["x", "note"]).unwrap();
+                for (x, note) in &rows {
+                    writer.write_record([&x.to_string(), note]).unwrap();
+                }
+                writer.into_inner().unwrap()
+            };
+            let sought = [Sought::numbers("x", false)];
+            let (_, out) = rewritten(&written(separator), Dialect::default(), &sought).unwrap();
+            prop_assert_eq!(String::from_utf8(out)?, String::from_utf8(written(b','))?);
+        }
+
+        #[test]
+        fn any_text_is_refused_or_reads_alike_with_its_dialect_given(
+            text in "[xé01.,; \t\"\r\n#%(/\u{feff}-]{0,40}",
+        ) {
+            if let Ok((dialect, out)) = rewritten(text.as_bytes(), Dialect::default(), &[]) {
+                prop_assert_eq!(rewritten(text.as_bytes(), dialect, &[]).unwrap().1, out);
+            }
+        }
     }
 }

@@ -1,6 +1,9 @@
 //! Matches the names that a user gives to those in a file.
 
+use std::collections::{BTreeMap, HashMap, HashSet};
+
 use super::number::{self, Decimal, Reading};
+use super::{Row, Sought};
 use crate::output::{self, inert, listed, quoted};
 
 /// How alike (Jaro-Winkler) two names must be for one to be offered in place of the other.
@@ -11,10 +14,8 @@ pub(super) fn tidy(name: &str) -> String {
     let words: Vec<_> = name.split_whitespace().collect();
     let name = words.join(" ").replace(['\u{feff}', '\u{200b}'], "");
     // The apostrophe is what `inert` puts before a formula.
-    name.strip_prefix('\'')
-        .filter(|rest| inert(rest) == name)
-        .unwrap_or(&name)
-        .to_owned()
+    let bare = name.strip_prefix('\'').filter(|rest| inert(rest) == name);
+    bare.unwrap_or(&name).trim_start().to_owned()
 }
 
 /// The form in which names are compared. Going through upper case also equates µ and μ.
@@ -28,29 +29,59 @@ pub(super) fn has_unit(title: &str, name: &str) -> bool {
     rest.is_some_and(|rest| rest.len() > 1 && rest.starts_with(['[', '(', '/']))
 }
 
+/// The names in a header, without the mark of a comment: NumPy and MATLAB write theirs as one.
+pub(super) fn titles(header: &Row, sought: &[Sought<'_>]) -> Vec<String> {
+    let mut titles: Vec<String> = (0..header.width()).map(|c| header.text(c).into()).collect();
+    let is_sought = |title: &str| sought.iter().any(|axis| folded(axis.name) == folded(title));
+    // The sign in %RH belongs to the name.
+    if let Some(name) = header.after_mark()
+        && !name.trim().is_empty()
+        && !is_sought(&titles[0])
+        && (titles[0].starts_with('#') || name.starts_with(' ') || is_sought(name))
+    {
+        titles[0] = name.trim_start().to_owned();
+    }
+    titles
+}
+
+/// By position, a free name for each title that came before: `t_2`, `t_3`, ….
+pub(super) fn suffixed(titles: &[String]) -> BTreeMap<usize, String> {
+    let titles: Vec<_> = titles.iter().map(|title| tidy(title)).collect();
+    let (taken, mut counts) = (HashSet::<&String>::from_iter(&titles), HashMap::new());
+    let rename = |(column, title)| {
+        let numbers = counts.entry(title).or_insert(1..);
+        let mut names = numbers.map(|n| (n > 1).then(|| format!("{title}_{n}")));
+        Some((
+            column,
+            names.find(|name| name.as_ref().is_none_or(|n| !taken.contains(n)))??,
+        ))
+    };
+    let filled = titles.iter().enumerate().filter(|(_, t)| !t.is_empty());
+    filled.filter_map(rename).collect()
+}
+
 /// The position of `name` among `known`. Letter case counts only where it tells two apart.
 pub(crate) fn find(name: &str, known: &[impl AsRef<str>], kind: &str) -> Result<usize, String> {
-    let known: Vec<&str> = known.iter().map(AsRef::as_ref).collect();
-    match matching(name, &known, |title, name| title == name)[..] {
+    match matching(name, known, |title, name| title == name)[..] {
         [only] => Ok(only),
-        [] => Err(unknown(name, &known, kind)),
+        [] => Err(unknown(name, known, kind)),
         _ => Err(format!("more than one {kind} is called {}", quoted(name))),
     }
 }
 
-/// Like [`find`], but failing that a title may have a unit, which is the second result.
-pub(super) fn find_column(name: &str, titles: &[String]) -> Result<(usize, bool), String> {
-    let titles: Vec<&str> = titles.iter().map(String::as_str).collect();
-    let exact = matching(name, &titles, |title, name| title == name);
-    match &matching(name, &titles, has_unit)[..] {
-        &[only] if exact.is_empty() => Ok((only, true)),
-        several @ [_, ..] if exact.is_empty() => Err(format!(
+/// Like [`find`], but failing that a title may have a unit.
+pub(super) fn find_column(name: &str, titles: &[String]) -> Result<usize, String> {
+    find(name, titles, "column").or_else(|why| match &matching(name, titles, has_unit)[..] {
+        several if several.is_empty() || titles.iter().any(|t| folded(t) == folded(name)) => {
+            Err(why)
+        }
+        &[only] => Ok(only),
+        several => Err(format!(
             "{} may be any of the columns {}; give the axis the whole name",
             quoted(name),
-            listed(several.iter().map(|&index| titles[index]))
+            listed(several.iter().map(|&index| &titles[index]))
         )),
-        _ => find(name, &titles, "column").map(|only| (only, false)),
-    }
+    })
 }
 
 /// The position of the label that `text` names, or whose number it is: pandas writes 2 as 2.0.
@@ -83,31 +114,26 @@ fn amount(text: &str) -> Option<f64> {
 }
 
 /// The positions that `fits`, with regard to letter case if any does so.
-fn matching(name: &str, known: &[&str], fits: fn(&str, &str) -> bool) -> Vec<usize> {
-    let under = |form: fn(&str) -> String| -> Vec<usize> {
-        let wanted = form(name);
-        let positions = 0..known.len();
-        positions
-            .filter(|&index| fits(&form(known[index]), &wanted))
-            .collect()
+fn matching(name: &str, known: &[impl AsRef<str>], fits: fn(&str, &str) -> bool) -> Vec<usize> {
+    let under = |form: fn(&str) -> String| {
+        let name = form(name);
+        Vec::from_iter((0..known.len()).filter(|&i| fits(&form(known[i].as_ref()), &name)))
     };
-    Some(under(tidy))
-        .filter(|found| !found.is_empty())
-        .unwrap_or_else(|| under(folded))
+    let exact = under(tidy);
+    if exact.is_empty() {
+        under(folded)
+    } else {
+        exact
+    }
 }
 
-fn unknown(name: &str, known: &[&str], kind: &str) -> String {
+fn unknown(name: &str, known: &[impl AsRef<str>], kind: &str) -> String {
     let short = |text: &str| folded(&output::shortened(text, 100));
     let likeness = |other: &str| strsim::jaro_winkler(&short(name), &short(other));
-    let closest = known
-        .iter()
-        .max_by(|a, b| likeness(a).total_cmp(&likeness(b)));
-    let name = quoted(name);
-    match closest.filter(|closest| likeness(closest) > LIKENESS) {
-        Some(closest) => format!(
-            "no {kind} is called {name}; did you mean {}?",
-            quoted(closest)
-        ),
-        None => format!("no {kind} is called {name}; there are {}", listed(known)),
-    }
+    let others = known.iter().map(AsRef::as_ref);
+    let hint = match others.max_by(|a, b| likeness(a).total_cmp(&likeness(b))) {
+        Some(other) if likeness(other) > LIKENESS => format!("did you mean {}?", quoted(other)),
+        _ => format!("there are {}", listed(known)),
+    };
+    format!("no {kind} is called {}; {hint}", quoted(name))
 }

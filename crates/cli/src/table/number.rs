@@ -4,8 +4,8 @@
 const GROUP_MARKS: [char; 6] = [' ', '\u{a0}', '\u{202f}', '\u{2009}', '\'', '’'];
 
 /// A decimal mark.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
-pub(super) enum Decimal {
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Decimal {
     Point,
     Comma,
 }
@@ -51,16 +51,11 @@ fn in_any_form(text: &str) -> Option<Reading> {
     if !text.contains(char::is_numeric) {
         return None;
     }
-    // Excel keeps leading zeros by `="007"`; a list of NumPy 2 scalars prints `np.float64(0.5)`.
-    let text = [
-        ("=\"", "\""),
-        ("np.float64(", ")"),
-        ("np.float32(", ")"),
-        ("np.int64(", ")"),
-    ]
-    .iter()
-    .find_map(|(open, close)| text.strip_prefix(open)?.strip_suffix(close))
-    .unwrap_or(text);
+    // Excel keeps leading zeros by `="007"`, which we print behind an apostrophe. A list of NumPy 2
+    // scalars prints `np.float64(0.5)`.
+    let opens = ["=\"", "'=\"", "np.float64(", "np.float32(", "np.int64("];
+    let inner = |open: &&str| text.strip_prefix(open)?.strip_suffix([')', '"']);
+    let text = opens.iter().find_map(inner).unwrap_or(text);
     match (with_marks(text, '.', ','), with_marks(text, ',', '.')) {
         (Some(point), Some(comma)) if point == comma => Some(Reading::Plain(point)),
         (Some(point), Some(comma)) => Some(Reading::Either { point, comma }),
@@ -86,18 +81,14 @@ fn with_marks(text: &str, decimal: char, thousands: char) -> Option<f64> {
         }
     }
     let mut plain = String::with_capacity(text.len());
-    let chars = text
-        .chars()
-        .filter(|&c| !is_group_mark(c))
-        .map(|c| match c {
-            '−' => '-',
-            // The full-width forms of East Asian keyboards.
-            '０'..='９' | '－' => char::from((u32::from(c) - 0xfee0) as u8),
-            '．' if decimal == '.' => '.',
-            c if c == decimal => '.',
-            c => c,
-        });
-    plain.extend(chars);
+    let chars = text.chars().filter(|&c| !is_group_mark(c));
+    plain.extend(chars.map(|c| match c {
+        '−' => '-',
+        // The full-width forms of East Asian keyboards.
+        '０'..='９' | '－' => char::from((u32::from(c) - 0xfee0) as u8),
+        c if c == decimal || c == '．' && decimal == '.' => '.',
+        c => c,
+    }));
     plain.parse().ok().filter(|value: &f64| value.is_finite())
 }
 

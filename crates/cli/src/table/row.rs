@@ -1,8 +1,7 @@
 //! One row of cells, in a buffer that a reader fills again and again.
 
 use std::borrow::Cow;
-use std::fmt::{Display, Write};
-use std::ops::{ControlFlow, Range};
+use std::ops::Range;
 
 use anyhow::Result;
 use dessca::Axis;
@@ -14,16 +13,11 @@ use crate::output;
 const MISSING: [&str; 12] = [
     "nan", "-nan", "na", "n/a", "#n/a", "null", "none", "inf", "+inf", "-inf", "-", "?",
 ];
+/// What a row of sums or means begins with.
+const TOTALS: &str = "total|totals|grand total|sum|mean|average|summe|gesamt|ergebnis|mittelwert";
 
 /// Is given each row in turn, and says whether to go on.
-pub(super) type Visit<'a> = &'a mut dyn FnMut(&Row) -> Result<ControlFlow<()>>;
-
-pub(super) fn stop_if(done: bool) -> ControlFlow<()> {
-    match done {
-        true => ControlFlow::Break(()),
-        false => ControlFlow::Continue(()),
-    }
-}
+pub(super) type Visit<'a> = &'a mut dyn FnMut(&Row) -> Result<bool>;
 
 #[derive(Clone, Debug)]
 enum Cell {
@@ -59,9 +53,26 @@ impl Row {
     }
 
     pub(crate) fn push_text(&mut self, text: &str) {
+        self.push(Cell::Text, text);
+    }
+
+    pub(super) fn push_formula(&mut self, name: &str) {
+        self.push(Cell::Formula, name);
+    }
+
+    /// Adds the cell that `other` has in `column`.
+    pub(super) fn push_cell(&mut self, other: &Self, column: usize) {
+        match (other.stored_number(column), other.formula(column)) {
+            (Some(value), _) => self.push_number(value),
+            (_, Some(name)) => self.push_formula(name),
+            _ => self.push_text(&other.text(column)),
+        }
+    }
+
+    fn push(&mut self, kind: fn(Range<usize>) -> Cell, text: &str) {
         let start = self.text.len();
         self.text.push_str(text);
-        self.cells.push(Cell::Text(start..self.text.len()));
+        self.cells.push(kind(start..self.text.len()));
     }
 
     /// Adds the values of a state, where a category is its label.
@@ -72,13 +83,6 @@ impl Row {
                 None => self.push_number(value),
             }
         }
-    }
-
-    pub(super) fn push_formula(&mut self, name: impl Display) {
-        let start = self.text.len();
-        // Writing to a string cannot fail.
-        let _ = write!(self.text, "{name}");
-        self.cells.push(Cell::Formula(start..self.text.len()));
     }
 
     /// Makes the cells of an empty row from `parts`, which are slices of `line`.
@@ -181,6 +185,29 @@ impl Row {
         matches!(self.cells.get(column), Some(Cell::Text(part)) if is_word(&self.text[part.clone()]))
             && !self.is_number(column)
             && !self.is_missing(column)
+    }
+
+    /// The first cell, by which a setting is known when it comes again.
+    pub(super) fn key(&self) -> String {
+        self.text(0).trim().to_owned()
+    }
+
+    /// Whether the row is `0,1,2`, which pandas writes for want of names.
+    pub(super) fn is_column_numbers(&self) -> bool {
+        let first = usize::from(self.is_blank(0));
+        self.width() > 1 && (first..self.width()).all(|c| self.text(c) == (c - first).to_string())
+    }
+
+    /// The column of the word with which the row begins, if that is `Total` or the like.
+    pub(super) fn total_cell(&self) -> Option<usize> {
+        let column = self.filled().next()?;
+        let text = self
+            .stored_number(column)
+            .is_none()
+            .then(|| self.text(column))?;
+        let word = text.trim().trim_end_matches(':').trim_end();
+        let is_total = || TOTALS.split('|').any(|t| t.eq_ignore_ascii_case(word));
+        (word.starts_with(char::is_alphabetic) && is_total()).then_some(column)
     }
 
     /// Whether the cell announces a setting, as `Rate:` does.

@@ -99,9 +99,7 @@ impl Survey {
     pub(super) fn trust(&mut self, row: &Row) {
         for (index, (column, reading)) in self.columns.iter_mut().zip(&self.readings).enumerate() {
             match *reading {
-                Some(Reading::Only(mark, _)) => {
-                    column.shows[usize::from(mark == Decimal::Comma)] = true;
-                }
+                Some(Reading::Only(mark, _)) => column.shows[mark as usize] = true,
                 Some(reading @ Reading::Either { .. }) if column.first_doubt.is_none() => {
                     column.first_doubt = Some((example(row, index), reading));
                 }
@@ -118,18 +116,16 @@ impl Survey {
 
     /// For each column that has a number like 1.234, the mark by which to read it: the one that the
     /// other numbers of the column or else of the file show, or the one that goes with the separator.
-    pub(super) fn marks(&self, delimiter: Option<u8>) -> Vec<Option<Decimal>> {
+    pub(super) fn marks(&self, separator: Option<char>) -> Vec<Option<Decimal>> {
         let file = self.shows();
         let mark = |column: &Column| {
             let (_, reading) = column.first_doubt.as_ref()?;
             let has_point =
                 reading.under(Decimal::Point).abs() < reading.under(Decimal::Comma).abs();
-            let semicolons = delimiter == Some(b';');
+            let semicolons = separator == Some(';');
             let customary = [has_point && !semicolons, !has_point && semicolons];
-            match [column.shows, file, customary]
-                .into_iter()
-                .find(|shown| shown.contains(&true))?
-            {
+            let clues = [column.shows, file, customary];
+            match clues.into_iter().find(|shown| shown.contains(&true))? {
                 [true, true] => None,
                 [true, false] => Some(Decimal::Point),
                 [false, _] => Some(Decimal::Comma),
@@ -140,8 +136,6 @@ impl Survey {
 }
 
 fn example(row: &Row, column: usize) -> Example {
-    Example {
-        row: row.number,
-        text: row.text(column).into_owned(),
-    }
+    let (row, text) = (row.number, row.text(column).into_owned());
+    Example { row, text }
 }

@@ -11,7 +11,7 @@ fn thin_keeps_the_middle_of_each_cluster_and_its_cells() {
     let printed = folder.run("thin file -n 2 --axis x");
     assert_eq!(
         printed.out,
-        "id,x,note\nb,1.0E0,=1+1\n007,101.50,\" say \"\"hi\"\", twice\"\n"
+        "id,x,note\nb,1.0E0,'=1+1\n007,101.50,\" say \"\"hi\"\", twice\"\n"
     );
     folder.refuses("thin file -n 7", "6");
 }

@@ -142,7 +142,6 @@ fn a_bad_cell_is_an_error_with_its_place() {
             "x;y\n1.200;2\n3.400;4\n",
             "row 2, column \"x\": \"1.200\" is 1.2 with --decimal point and 1200",
         ),
-        ("x,y,y\n1,2,3\n4,5,6\n", "\"y\""),
         ("x,y\n", "no rows"),
         ("\n", "empty"),
     ] {
@@ -185,7 +184,7 @@ fn names_and_ranges_are_checked() {
     folder.refuses("thin file -n 1 --axis sped=0:1", "did you mean \"speed\"?");
     folder.refuses(
         "thin file -n 1 --axis torque=1:20:log",
-        "row 2, axis \"torque\"",
+        "row 2, column \"torque\": \"-3.25\" has no logarithm",
     );
     assert!(
         folder
@@ -314,4 +313,50 @@ fn lines_and_characters_may_straddle_what_is_read_at_a_time() {
             printed.err
         );
     }
+}
+
+#[test]
+fn a_value_with_no_logarithm_is_a_bad_row() {
+    let folder = Folder::new().with("file", "x,y\n1,2\n0,3\n10,1\n-5,2\n100,4\n");
+    for axis in ["x=1:100:log", "x=log"] {
+        let line = format!("thin file -n 3 --axis {axis} y");
+        folder.refuses(&line, "has no logarithm; --skip-bad-rows");
+        let printed = folder.run(&format!("{line} --skip-bad-rows"));
+        assert_eq!(printed.out, "x,y\n1,2\n10,1\n100,4\n");
+        assert!(printed.err.contains("skipped 2 of 5 rows: row 3"));
+    }
+}
+
+#[test]
+fn a_gap_takes_the_value_above_if_a_flag_says_so() {
+    let log = "t,rpm,temp,note\n0,,60,cold\n1,1000,,\n2,1100,,\n3,,65,\n4,1200,,\n";
+    let folder = Folder::new().with("log", log);
+    for axes in ["", " --axis rpm temp"] {
+        folder.refuses(&format!("thin log -n 4{axes}"), "--fill-forward");
+        let printed = folder.run(&format!("thin log -n 4{axes} --fill-forward"));
+        let filled = "t,rpm,temp,note\n1,1000,60,\n2,1100,60,\n3,1100,65,\n4,1200,65,\n";
+        assert_eq!(printed.out, filled);
+        assert!(printed.err.contains("skipped 1 of 5 rows: row 2"));
+    }
+    let printed = folder.run("thin log -n 5 --axis temp note=cold,hot --fill-forward");
+    assert_eq!(printed.column("note"), ["cold"; 5]);
+    assert_eq!(printed.column("rpm"), ["", "1000", "1100", "", "1200"]);
+    let failed = Folder::new().with("log", log.replace("1100", "n/a"));
+    failed.refuses("thin log -n 1 --axis rpm --fill-forward", "row 4, column");
+}
+
+#[test]
+fn a_column_of_text_that_is_named_shows_its_labels() {
+    let folder = Folder::new().with("file", "core,x,by\nN87,1,O'Neil\nN95,2,$a\nN87,3,$a\n");
+    for flags in ["core x", "core=0:1", "core --skip-bad-rows"] {
+        let err = folder
+            .exits(&format!("thin file -n 1 --axis {flags}"), 2)
+            .err;
+        assert!(
+            err.ends_with("--axis core=N87,N95\n") && !err.contains("--skip"),
+            "{err}"
+        );
+    }
+    folder.run("thin file -n 1 --axis core=N87,N95");
+    folder.refuses("thin file -n 1 --axis by", r"--axis 'by=O'\''Neil,$a'");
 }

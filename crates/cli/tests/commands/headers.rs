@@ -239,3 +239,18 @@ fn runs_that_failed_are_not_taken_for_settings() {
     let folder = Folder::new().with("file", "run,x\nref,1\nblank,failed\n1,2\n2,3\n3,4\n");
     folder.refuses("thin file -n 1 --axis x", "row 3, column \"x\"");
 }
+
+#[test]
+fn a_name_that_came_before_gets_a_suffix() {
+    let folder = Folder::new().with(
+        "file",
+        "t\ta\tt\tt_2\n0\t1\t10\t7\n1\t2\t11\t8\n2\t3\t12\t9\n",
+    );
+    let all = folder.run("thin file -n 1");
+    assert_eq!(all.out, "t,a,t_3,t_2\n1,2,11,8\n");
+    assert!(all.err.contains("the later ones are called \"t_3\""));
+    let named = folder.run("thin file -n 1 --axis t=0:2 t_3=10:12").err;
+    assert!(named.contains("share a name") && !named.contains("outside"));
+    let other = folder.run("thin file -n 1 --axis a");
+    assert_eq!((&*other.out, &*other.err), ("t,a,t,t_2\n1,2,11,8\n", ""));
+}

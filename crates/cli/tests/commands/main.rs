@@ -2,6 +2,7 @@
 
 mod analysis;
 mod arrays;
+mod dialects;
 mod files;
 mod headers;
 #[cfg(unix)]

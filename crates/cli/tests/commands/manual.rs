@@ -50,6 +50,12 @@ fn the_commands_of_the_reference_run() {
 }
 
 #[test]
+fn the_flags_on_the_page_of_files_find_its_table() {
+    let (_, printed) = follow("docs/files.md");
+    assert_eq!(printed[0].numbers("density").len(), 2);
+}
+
+#[test]
 fn the_tutorial_goes_from_limits_to_a_plan_and_its_extension() {
     let (folder, printed) = follow("docs/tutorial-bench.md");
     let [planning, check, holes, _] = &printed[..] else {

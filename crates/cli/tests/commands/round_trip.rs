@@ -75,6 +75,23 @@ fn labels_that_hold_other_separators_read_back() {
     }
 }
 
+#[test]
+fn text_stays_text_and_numbers_stay_numbers() {
+    let file =
+        "-x;=kind;y;id\n-1,5;=2+3;-inf;=\"007\"\n+2;+ a;-1e3;=\"008\"\n-1 234;-;4;=\"009\"\n";
+    let line = "-n 3 --axis=-x=-2000:9 --axis id";
+    let printed = Folder::new()
+        .with("file", file)
+        .run(&format!("thin file {line}"));
+    let expected = "'-x,'=kind,y,id\n\"-1,5\",'=2+3,-inf,\"'=\"\"007\"\"\"\n\
+                    +2,'+ a,-1e3,\"'=\"\"008\"\"\"\n-1 234,'-,4,\"'=\"\"009\"\"\"\n";
+    assert_eq!(printed.out, expected);
+    let again = Folder::new()
+        .with("kept", expected)
+        .run(&format!("thin kept {line}"));
+    assert_eq!((&*again.out, &*again.err), (expected, ""));
+}
+
 /// So many thousandths, as people write them.
 fn written(thousandths: i64, comma: bool, grouped: bool) -> String {
     let (whole, fraction) = (thousandths.abs() / 1000, thousandths.abs() % 1000);

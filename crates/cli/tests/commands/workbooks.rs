@@ -114,3 +114,35 @@ fn merged_labels_and_negative_durations_are_kept() {
     assert_eq!(printed.column("core"), ["N87", "N87", ""]);
     assert_eq!(printed.column("lag"), ["", "-1:30:00.000", ""]);
 }
+
+#[test]
+fn every_cell_of_an_array_formula_waits_for_its_result() {
+    let bytes = edited(|sheet| {
+        sheet.write_row(0, 2, ["twice", "thrice"]).unwrap();
+        sheet
+            .write_array_formula(1, 2, 3, 3, "=A2:A4*{2,3}")
+            .unwrap();
+    });
+    let folder = Folder::new().with("file", bytes);
+    folder.refuses(
+        "thin file -n 1 --axis speed thrice=0:9",
+        "D2 (=A2:A4*{2,3}) was never",
+    );
+    folder.refuses(
+        "thin file -n 1 --axis twice=0:9 --skip-bad-rows",
+        "every row is bad",
+    );
+    let printed = folder.run(&format!("thin file -n 3{AXES}"));
+    assert_eq!(printed.column("thrice"), ["", "", ""]);
+}
+
+#[test]
+fn text_that_looks_like_a_formula_stays_text() {
+    let bytes = edited(|sheet| {
+        sheet
+            .write_column(0, 2, ["@note", "=2+3", "-A2", "-7"])
+            .unwrap();
+    });
+    let printed = Folder::new().with("file", bytes).run("thin file -n 3");
+    assert_eq!(printed.column("'@note"), ["'=2+3", "'-A2", "-7"]);
+}

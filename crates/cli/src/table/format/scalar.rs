@@ -1,5 +1,6 @@
 //! One value of an array as a cell: a number, or text that says the same.
 
+use half::f16;
 use npyz::{Endianness, TimeUnits, TypeChar, TypeStr};
 
 use crate::table::row::Row;
@@ -29,7 +30,7 @@ pub(super) fn push(row: &mut Row, kind: &TypeStr, bytes: &[u8]) {
     let text = match (kind.type_char(), bytes.len()) {
         (TypeChar::Float, 8) => return row.push_number(double(bytes)),
         (TypeChar::Float, 4) => format!("{:?}", single(bytes)),
-        (TypeChar::Float, 2) => return row.push_number(half(word(bytes))),
+        (TypeChar::Float, 2) => return row.push_number(f16::from_bits(word(bytes) as u16).into()),
         (TypeChar::Int, size @ 1..=8) => {
             ((word(bytes) << (64 - 8 * size)) as i64 >> (64 - 8 * size)).to_string()
         }
@@ -57,76 +58,46 @@ fn time(kind: &TypeStr, ticks: i64) -> String {
     if kind.type_char() == TypeChar::TimeDelta {
         return format!("{ticks} {}", unit.to_str());
     }
-    let ticks = i128::from(ticks);
-    let (ticks, decimals) = match unit {
-        TimeUnits::Year => return date(1970 + ticks, 1, 1),
-        TimeUnits::Month => return date(1970 + ticks.div_euclid(12), ticks.rem_euclid(12) + 1, 1),
-        TimeUnits::Week => return date_of(7 * ticks),
-        TimeUnits::Day => return date_of(ticks),
-        TimeUnits::Hour => (3600 * ticks, 0),
-        TimeUnits::Minute => (60 * ticks, 0),
-        TimeUnits::Millisecond => (ticks, 3),
-        TimeUnits::Microsecond => (ticks, 6),
-        TimeUnits::Nanosecond => (ticks, 9),
-        TimeUnits::Picosecond => (ticks, 12),
-        TimeUnits::Femtosecond => (ticks, 15),
-        TimeUnits::Attosecond => (ticks, 18),
-        _ => (ticks, 0),
+    let (ticks, name) = (i128::from(ticks), unit.to_str());
+    let ticks = match unit {
+        TimeUnits::Year => return format!("{:04}-01-01", 1970 + ticks),
+        TimeUnits::Month => {
+            let (year, month) = (1970 + ticks.div_euclid(12), ticks.rem_euclid(12) + 1);
+            return format!("{year:04}-{month:02}-01");
+        }
+        TimeUnits::Week => return date(7 * ticks),
+        TimeUnits::Day => return date(ticks),
+        TimeUnits::Hour => 3600 * ticks,
+        TimeUnits::Minute => 60 * ticks,
+        _ => ticks,
     };
+    let fractions = ["s", "ms", "us", "ns", "ps", "fs", "as"];
+    let decimals = 3 * fractions.iter().position(|&f| f == name).unwrap_or(0);
     let per_second = 10i128.pow(decimals as u32);
     let (seconds, fraction) = (ticks.div_euclid(per_second), ticks.rem_euclid(per_second));
-    let (day, second) = (
-        date_of(seconds.div_euclid(86_400)),
-        seconds.rem_euclid(86_400),
-    );
-    let clock = format!(
-        "{:02}:{:02}:{:02}",
-        second / 3600,
-        second / 60 % 60,
-        second % 60
-    );
+    let (day, second) = (date(seconds.div_euclid(86_400)), seconds.rem_euclid(86_400));
+    let (hour, minute, second) = (second / 3600, second / 60 % 60, second % 60);
     match fraction {
-        0 => format!("{day} {clock}"),
-        _ => format!("{day} {clock}.{fraction:0decimals$}"),
+        0 => format!("{day} {hour:02}:{minute:02}:{second:02}"),
+        _ => format!("{day} {hour:02}:{minute:02}:{second:02}.{fraction:0decimals$}"),
     }
 }
 
 /// The Gregorian date so many days after 1970-01-01.
-fn date_of(days: i128) -> String {
+fn date(days: i128) -> String {
     /// The calendar repeats after 400 years.
     const CYCLE: i128 = 146_097;
     let (mut year, mut day) = (1970 + 400 * days.div_euclid(CYCLE), days.rem_euclid(CYCLE));
     let leap = |year: i128| i128::from(year % 4 == 0 && (year % 100 != 0 || year % 400 == 0));
     while day >= 365 + leap(year) {
-        day -= 365 + leap(year);
-        year += 1;
+        (day, year) = (day - 365 - leap(year), year + 1);
     }
-    let mut month = 1;
-    for length in [31, 28 + leap(year), 31, 30, 31, 30, 31, 31, 30, 31, 30] {
-        if day < length {
-            break;
-        }
-        (day, month) = (day - length, month + 1);
+    let (lengths, mut month) = (
+        [31, 28 + leap(year), 31, 30, 31, 30, 31, 31, 30, 31, 30, 31],
+        0,
+    );
+    while day >= lengths[month] {
+        (day, month) = (day - lengths[month], month + 1);
     }
-    date(year, month, day + 1)
-}
-
-fn date(year: i128, month: i128, day: i128) -> String {
-    format!("{year:04}-{month:02}-{day:02}")
-}
-
-/// An IEEE 754 number of 16 bits: a sign, 5 bits of exponent and 10 of fraction.
-fn half(bits: u64) -> f64 {
-    let fraction = (bits & 0x3ff) as f64 / 1024.0;
-    let magnitude = match (bits >> 10 & 0x1f) as i32 {
-        0 => fraction * 2f64.powi(-14),
-        31 if fraction == 0.0 => f64::INFINITY,
-        31 => f64::NAN,
-        exponent => (1.0 + fraction) * 2f64.powi(exponent - 15),
-    };
-    if bits >> 15 == 1 {
-        -magnitude
-    } else {
-        magnitude
-    }
+    format!("{year:04}-{:02}-{:02}", month + 1, day + 1)
 }

@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use super::{Header, units};
+use super::units;
 use crate::table::first_rows::{number_columns, usual_length};
 use crate::table::row::Row;
 
@@ -15,19 +15,19 @@ enum Names {
     Lower,
 }
 
+/// The position of the header, and of another row that may just as well be it.
+type Header = (usize, Option<usize>);
+
 /// Looks at the rows from `start` on. `spaced` says that spaces are the separator.
 pub(super) fn find(rows: &[Row], start: usize, spaced: bool, needs_names: bool) -> Option<Header> {
     let table = &rows[start..];
     let numeric = number_columns(table);
     if numeric.is_empty() {
-        return needs_names.then_some(Header::at(start));
+        return needs_names.then_some((start, None));
     }
     let length = usual_length(table);
-    let data = || {
-        table
-            .iter()
-            .filter(|row| numeric.iter().any(|&c| row.is_number(c)))
-    };
+    let is_data = |row: &&Row| numeric.iter().any(|&column| row.is_number(column));
+    let data = || table.iter().filter(is_data);
     let columns = usual_length(data());
     let has_columns = data().any(|row| row.width() > 1);
     let has_index = data().take(2).map(|row| row.text(0)).eq(["0", "1"]);
@@ -41,7 +41,7 @@ pub(super) fn find(rows: &[Row], start: usize, spaced: bool, needs_names: bool) 
             break;
         }
         let is_phrase = row.text(0).split_whitespace().count() > 2;
-        let is_named = best.is_some_and(|(above, _)| !rows[above.position].is_comment());
+        let is_named = best.is_some_and(|((above, _), _)| !rows[above].is_comment());
         let is_remark = row.is_comment() && (has_columns || is_named && is_phrase);
         // pandas leaves its index without a name.
         let nameable = numeric.len() - usize::from(numeric[0] == 0 && row.is_blank(0));
@@ -49,8 +49,8 @@ pub(super) fn find(rows: &[Row], start: usize, spaced: bool, needs_names: bool) 
             continue;
         }
         let filled = row.filled().count() + usize::from(has_index && row.is_blank(0));
-        let names = best.map_or(Names::Lower, |(above, most)| {
-            let (above, between) = (&rows[above.position], &rows[above.position + 1..position]);
+        let names = best.map_or(Names::Lower, |((above, _), most)| {
+            let (above, between) = (&rows[above], &rows[above + 1..position]);
             let is_comment = row.after_mark().is_some();
             let may_be_prose = columns == 1 || spaced && filled == columns;
             let is_title = most > columns && (may_be_prose || !could_name(above, &numeric));
@@ -66,20 +66,20 @@ pub(super) fn find(rows: &[Row], start: usize, spaced: bool, needs_names: bool) 
         last_words = position;
         match (names, &mut best) {
             (Names::Upper, _) => {}
-            (Names::LikelyUpper, Some((header, _))) => {
-                header.rival.get_or_insert(position);
-            }
+            (Names::LikelyUpper, Some(((_, rival), _))) => *rival = rival.or(Some(position)),
             _ => {
-                let rival = best.map(|(above, _)| above.position);
+                let rival = best.map(|((above, _), _)| above);
                 let rival = rival.filter(|_| names == Names::LikelyLower);
-                best = Some((Header { position, rival }, filled));
+                best = Some(((position, rival), filled));
             }
         }
     }
-    let (header, _) = best?;
-    Some(match has_numbered_channels(&rows[..=header.position]) {
-        true => Header::at(header.position - 1),
-        false => header,
+    let ((position, rival), _) = best?;
+    let is_units = has_numbered_channels(&rows[..=position]);
+    Some(if is_units {
+        (position - 1, None)
+    } else {
+        (position, rival)
     })
 }
 

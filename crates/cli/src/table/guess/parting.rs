@@ -1,13 +1,14 @@
 //! Finds the names in a line that the separator does not part: a comment, or `T (K)  p (bar)`.
 
-use super::{named, units};
+use super::header::named;
+use super::units;
 use crate::table::first_rows::{number_columns, usual_length};
-use crate::table::row::Row;
+use crate::table::{Row, Sought};
 
 /// Parts anew the rows above the numbers that, read otherwise, have a name for each column: a
 /// comment, or names that have spaces in them where spaces are the separator. Of several comments
 /// only the last counts, with the one before if the last gives units, or one that names an axis.
-pub(in crate::table) fn part_names(rows: &mut [Row], spaced: bool, names: &[&str]) {
+pub(super) fn part_names(rows: &mut [Row], spaced: bool, sought: &[Sought<'_>]) {
     let length = usual_length(rows.iter().filter(|row| row.has_number()));
     let is_data = |row: &Row| row.len() == length && row.has_number() && !row.is_key(0);
     // A title may have a number too, as in `Test bench 4`.
@@ -15,16 +16,12 @@ pub(in crate::table) fn part_names(rows: &mut [Row], spaced: bool, names: &[&str
     let is_title =
         |row: &Row| row.is_word(0) && !numeric.iter().all(|&column| row.is_number(column));
     let first = usize::from(rows.first().is_some_and(is_title));
-    let start = (first..rows.len())
-        .find(|&position| is_data(&rows[position]))
-        .unwrap_or(rows.len());
-    let length = if length == 0 {
-        rows.last()
-            .map_or(0, |row| row.line().split_whitespace().count())
-    } else {
-        length
+    let start = (first..rows.len()).find(|&position| is_data(&rows[position]));
+    let length = match (length, rows.last()) {
+        (0, Some(last)) => last.line().split_whitespace().count(),
+        _ => length,
     };
-    for position in 0..start {
+    for position in 0..start.unwrap_or(rows.len()) {
         let is_last = rows.get(position + 1).is_none_or(|next| {
             let words = next.after_mark().unwrap_or_default().split_whitespace();
             !next.is_comment() || words.clone().count() > 0 && words.clone().all(units::is_symbol)
@@ -56,7 +53,7 @@ pub(in crate::table) fn part_names(rows: &mut [Row], spaced: bool, names: &[&str
             }
             let has_sign = way.first().is_some_and(|name| name == "#" || name == "%");
             let may_name = spaced && is_last && way.first().is_some_and(|name| name != "#");
-            let names_axis = named(&parted, names).0 > 0 && (spaced || !has_sign);
+            let names_axis = named(&parted, sought).0 > 0 && (spaced || !has_sign);
             let fits = !marked || may_name || names_axis;
             if way.len() == length && fits {
                 *row = parted;

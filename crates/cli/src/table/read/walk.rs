@@ -1,24 +1,22 @@
 //! Tells the data from the units, comments, captions and totals that stand between it.
 
 use std::collections::HashSet;
-use std::ops::ControlFlow;
+use std::mem;
 
 use anyhow::Result;
 
-use super::{Layout, key};
-use crate::failure::refuse;
 use crate::output::listed;
+use crate::table::Row;
 use crate::table::format::Format;
+use crate::table::layout::Layout;
 use crate::table::names::folded;
-use crate::table::row::{Row, Visit};
 
 /// More rows of text than this under the names are readings that failed.
 const MAX_UNIT_ROWS: usize = 8;
-const TOTALS: &str = "total|totals|grand total|sum|mean|average|summe|gesamt|ergebnis|mittelwert";
 
 /// Why a row below the header is not data.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(in crate::table) enum Aside {
+pub(crate) enum Aside {
     Units,
     Comment,
     /// A few words alone on a line, as above each run of a simulation, or `END`.
@@ -28,11 +26,13 @@ pub(in crate::table) enum Aside {
     /// It has nothing in any of the table's columns.
     Stray,
     Total,
+    /// The header of a table with other columns, which is a fault.
+    OtherHeader,
 }
 
 impl Aside {
     /// The note on `count` such rows, of which `first` is the first.
-    pub(in crate::table) fn note(self, first: &Row, count: usize) -> String {
+    pub(super) fn note(self, first: &Row, count: usize) -> String {
         let cells = first.filled().map(|column| first.text(column));
         let text = listed(cells.take(if self == Self::Units { usize::MAX } else { 1 }));
         let number = first.number;
@@ -42,90 +42,84 @@ impl Aside {
             Self::Caption => format!("is a caption ({text})"),
             Self::Repeat => "repeats the top of the file".to_owned(),
             Self::Stray => "lies beside the table".to_owned(),
-            Self::Total => format!("begins with {text}"),
+            Self::Total | Self::OtherHeader => format!("begins with {text}"),
         };
-        match count - 1 {
-            0 => format!("row {number} {what} and is not read as data"),
-            more => {
-                format!("row {number} {what} and, with {more} more like it, is not read as data")
-            }
-        }
+        let more = (count > 1).then(|| format!(", with {} more like it,", count - 1));
+        let more = more.unwrap_or_default();
+        format!("row {number} {what} and{more} is not read as data")
     }
 }
 
 impl Layout {
-    /// Gives each row of data to `visit`, and each other row below the header to `pass`.
-    pub(in crate::table) fn walk(
+    /// Visits each row from the first of the data on, with the reason if it is not data.
+    pub(crate) fn walk(
         &self,
-        format: &Format,
-        pass: &mut dyn FnMut(Aside, &Row),
-        visit: Visit<'_>,
+        visit: &mut dyn FnMut(&Row, Option<Aside>) -> Result<bool>,
     ) -> Result<()> {
-        if self.pure {
-            return format.scan(visit);
-        }
-        let mut count = 0;
-        let mut units: Vec<Row> = Vec::new();
-        // A row that is the total if it stays the last, and the first to look like one.
-        let (mut total, mut seen_total) = (None, false);
-        let mut was_quoted = false;
-        format.scan(&mut |row| {
-            if row.number <= self.top {
-                return Ok(ControlFlow::Continue(()));
+        let (mut filled, mut spare) = (Row::default(), Row::default());
+        let mut visit = |row: &Row, aside: Option<Aside>| match &self.carried {
+            Some(columns) if aside.is_none() && self.doubt(row, 0..row.len()).is_none() => {
+                fill(&mut spare, row, &filled, columns);
+                mem::swap(&mut filled, &mut spare);
+                visit(&filled, None)
             }
-            let repeats_units = count > 0 && units.iter().any(|old| same(old, row));
-            let aside = match repeats_units {
-                true => Some(Aside::Repeat),
-                false => self.aside(row, count == 0 && units.len() < MAX_UNIT_ROWS)?,
-            };
-            if let Some(aside) = aside {
+            _ => visit(row, aside),
+        };
+        let (mut count, mut units, mut was_quoted) = (0, Vec::new(), false);
+        // Only the first row that looks like a total may be one, if it stays the last.
+        let mut total = None;
+        let mut may_be_total = self.dialect.last_row.is_none() && !self.is_pure();
+        self.format.scan(&self.dialect, &mut |row| {
+            if Some(row.number) < self.dialect.first_row {
+                return Ok(true);
+            } else if count > 0 && units.iter().any(|old| same(old, row)) {
+                return visit(row, Some(Aside::Repeat));
+            } else if let Some(aside) = self.aside(row, count == 0 && units.len() < MAX_UNIT_ROWS) {
                 units.extend((aside == Aside::Units).then(|| row.clone()));
-                pass(aside, row);
-                return Ok(ControlFlow::Continue(()));
-            }
-            if let Some(row) = total.take()
-                && self
-                    .check_length(&row)
-                    .and_then(|()| visit(&row))?
-                    .is_break()
+                return visit(row, Some(aside));
+            } else if let Some(row) = total.take()
+                && !visit(&row, None)?
             {
-                return Ok(ControlFlow::Break(()));
+                return Ok(false);
             }
             count += 1;
-            let stands_out = row.quoted && !was_quoted;
-            was_quoted = row.quoted;
-            if !seen_total && let Some(column) = total_cell(row) {
-                seen_total = true;
+            let stands_out = !mem::replace(&mut was_quoted, row.quoted) && row.quoted;
+            if may_be_total && let Some(column) = row.total_cell() {
+                may_be_total = false;
                 // Quotes are how we print a last row whose label is such a word.
                 let is_label =
                     !self.numeric.contains(&column) && (stands_out || self.is_label(row, column));
                 if count > 2 && !self.numeric.is_empty() && !is_label {
                     total = Some(row.clone());
-                    return Ok(ControlFlow::Continue(()));
+                    return Ok(true);
                 }
             }
-            self.check_length(row)?;
-            visit(row)
+            visit(row, None)
         })?;
-        if let Some(row) = total {
-            pass(Aside::Total, &row);
-        }
-        Ok(())
+        total.map_or(Ok(()), |row| visit(&row, Some(Aside::Total)).map(drop))
+    }
+
+    /// Whether every row is data.
+    fn is_pure(&self) -> bool {
+        matches!(self.format, Format::Array(_))
     }
 
     /// Why `row` is not data, if it is not. `first` says that it may still be one of units.
-    pub(super) fn aside(&self, row: &Row, first: bool) -> Result<Option<Aside>> {
+    pub(crate) fn aside(&self, row: &Row, first: bool) -> Option<Aside> {
+        if self.is_pure() {
+            return None;
+        }
         let has_number = self.numeric.iter().any(|&column| row.is_number(column));
         let begins_as_data = self.worded || !row.is_word(0);
         if self.numeric.is_empty() || has_number && begins_as_data {
             let is_header = row.text(0) == self.header.text(0) && same(row, &self.header);
             let repeats = is_header && !self.numbered && (0..row.len()).any(|c| row.is_word(c));
-            return Ok((repeats && !self.has_label(row)).then_some(Aside::Repeat));
+            return (repeats && !self.has_label(row)).then_some(Aside::Repeat);
         }
-        let above = self.above.get(&key(row)).map_or(&[][..], Vec::as_slice);
+        let above = self.above.get(&row.key()).map_or(&[][..], Vec::as_slice);
         let marked = row.after_mark().is_some_and(|rest| rest.starts_with(' '));
         let is_header = self.titles.is_some() && same(row, &self.header);
-        Ok(if self.has_label(row) && !is_header {
+        if self.has_label(row) && !is_header {
             None
         } else if row.is_comment() {
             Some(Aside::Comment)
@@ -134,25 +128,18 @@ impl Layout {
         } else if first && !has_number && self.is_units(row) {
             Some(Aside::Units)
         } else if !has_number && !first && self.has_title(row) {
-            refuse!(
-                "row {} is another header, with other columns; give each table a file of its own",
-                row.number
-            );
+            Some(Aside::OtherHeader)
         } else if marked && (!has_number || self.numeric.contains(&0)) {
             Some(Aside::Comment)
-        } else if row
-            .filled()
-            .next()
-            .is_some_and(|column| column >= self.width)
-        {
+        } else if row.filled().next() >= Some(self.width) {
             Some(Aside::Stray)
-        } else if begins_as_data || total_cell(row).is_some() {
+        } else if begins_as_data || row.total_cell().is_some() {
             None
         } else if above.iter().any(|old| old.number != self.header.number) {
             Some(Aside::Repeat)
         } else {
             self.is_caption(row).then_some(Aside::Caption)
-        })
+        }
     }
 
     fn has_label(&self, row: &Row) -> bool {
@@ -190,45 +177,47 @@ impl Layout {
     }
 
     fn is_caption(&self, row: &Row) -> bool {
-        let is_line_of_words = match self.delimiter {
-            Some(b' ') => row.len() > 1 && row.len() != self.usual_length && row.is_word(1),
-            _ => row.width() == 1 && row.text(0).trim().contains(' '),
+        let is_line_of_words = match self.dialect.separator {
+            Some(' ') => row.len() > 1 && row.len() != self.usual_length && row.is_word(1),
+            _ => row.width() == 1 && row.key().contains(' '),
         };
         // Any other lone word may be a reading that failed.
-        let is_end = row.width() == 1 && row.text(0).trim() == "END";
+        let is_end = row.width() == 1 && row.key() == "END";
         self.usual_length > 1 && !self.worded && row.is_word(0) && (is_line_of_words || is_end)
     }
 
-    /// A separator inside a cell shifts the rest of its row, which must not pass for other numbers.
-    fn check_length(&self, row: &Row) -> Result<()> {
-        let expected = match self.header.len() {
+    /// The number of cells that a row should have.
+    pub(super) fn length(&self) -> usize {
+        match self.header.len() {
             0 => self.usual_length,
             length => length,
+        }
+    }
+
+    /// A separator inside a cell shifts the rest of its row, which must not pass for other numbers.
+    pub(super) fn is_too_long(&self, row: &Row) -> bool {
+        let length = self.length();
+        let is_shifted = || {
+            row.len() > self.usual_length
+                && row.is_number(length - 1)
+                && !self.numeric.contains(&(length - 1))
         };
-        if self.delimiter.is_none() || row.len() <= expected {
-            return Ok(());
-        }
-        let shifted = row.len() > self.usual_length
-            && row.is_number(expected - 1)
-            && !self.numeric.contains(&(expected - 1));
-        if row.width() > expected || shifted {
-            refuse!(
-                "row {} has {} cells, but the table has {expected} columns; put quotes around a cell \
-                 that holds the separator, or give the header's row with --header",
-                row.number,
-                row.len()
-            );
-        }
-        Ok(())
+        self.dialect.separator.is_some()
+            && row.len() > length
+            && (row.width() > length || is_shifted())
     }
 
     /// Why the cells of a short row, though they are numbers, may not be those of `columns`.
-    pub(in crate::table) fn doubt(&self, row: &Row, columns: &[usize]) -> Option<&'static str> {
+    pub(super) fn doubt(
+        &self,
+        row: &Row,
+        mut columns: impl Iterator<Item = usize>,
+    ) -> Option<&'static str> {
         if row.len() >= self.usual_length {
             None
-        } else if row.unfinished && columns.contains(&(row.len() - 1)) {
+        } else if row.unfinished && columns.any(|column| column + 1 == row.len()) {
             Some("the file ends within this row, so its last number may be cut")
-        } else if self.delimiter == Some(b' ') && self.numeric.last() >= Some(&row.len()) {
+        } else if self.dialect.separator == Some(' ') && self.numeric.last() >= Some(&row.len()) {
             Some("a cell is missing, and between spaces nothing tells which")
         } else {
             None
@@ -236,26 +225,19 @@ impl Layout {
     }
 }
 
-/// The column of the word with which a row begins, if that is `Total` or the like.
-pub(in crate::table) fn total_cell(row: &Row) -> Option<usize> {
-    let column = row
-        .filled()
-        .next()
-        .filter(|&c| row.stored_number(c).is_none())?;
-    let text = row.text(column);
-    let word = text.trim().trim_end_matches(':').trim_end();
-    let is_total = word.starts_with(char::is_alphabetic)
-        && TOTALS
-            .split('|')
-            .any(|total| total.eq_ignore_ascii_case(word));
-    is_total.then_some(column)
+/// Makes `filled` a copy of `row` whose empty cells in `columns` have what `above` has there. No
+/// columns stand for all that have a number above.
+fn fill(filled: &mut Row, row: &Row, above: &Row, columns: &[usize]) {
+    let carries = |c| columns.contains(&c) || columns.is_empty() && above.is_number(c);
+    filled.start(row.number);
+    filled.unfinished = row.unfinished;
+    for column in 0..row.len().max(above.width()) {
+        let is_gap = row.is_blank(column) && carries(column);
+        filled.push_cell(if is_gap { above } else { row }, column);
+    }
 }
 
 fn same(a: &Row, b: &Row) -> bool {
-    let is_same = |column| {
-        a.text(column)
-            .trim()
-            .eq_ignore_ascii_case(b.text(column).trim())
-    };
+    let is_same = |c| a.text(c).trim().eq_ignore_ascii_case(b.text(c).trim());
     (0..a.len().max(b.len())).all(is_same)
 }

@@ -1,23 +1,28 @@
 //! Text with a separator between cells.
 
-use std::ops::ControlFlow;
-
 use anyhow::Result;
 
-use super::row::{Row, Visit};
 use crate::failure::{bad_input, refuse};
 use crate::source::{Lines, Source};
+use crate::table::Dialect;
+use crate::table::row::{Row, Visit};
 
 /// A quote that stays open for this many bytes is taken never to close.
 const LONGEST_CELL: usize = 16 << 20;
 
-/// Gives each row that is not empty to `visit`.
-pub(super) fn scan(source: &Source, delimiter: u8, visit: Visit<'_>) -> Result<()> {
+/// Visits each row that is not empty. Outside the table, a stray quote does no harm.
+pub(super) fn scan(source: &Source, dialect: &Dialect, visit: Visit<'_>) -> Result<()> {
     let mut lines = Lines::of(source)?;
-    let mut splitter = Splitter::new(delimiter);
-    while let Some(line) = lines.next()? {
+    let mut splitter = Splitter::new(dialect.separator.unwrap_or(','));
+    let (top, last) = (dialect.top(), dialect.last_row.unwrap_or(usize::MAX));
+    while (splitter.lines < last || splitter.open.is_some())
+        && let Some(mut line) = lines.next()?
+    {
+        if splitter.lines + 1 < top && line.matches('"').count() % 2 == 1 {
+            line = line.replace('"', "").into();
+        }
         if let Some(row) = splitter.feed(&line)?
-            && visit(row)? == ControlFlow::Break(())
+            && !visit(row)?
         {
             return Ok(());
         }
@@ -26,22 +31,16 @@ pub(super) fn scan(source: &Source, delimiter: u8, visit: Visit<'_>) -> Result<(
 }
 
 /// The separator that a first line of `sep=;` declares to Excel.
-pub(super) fn declared(line: &str) -> Option<u8> {
-    match line
-        .trim_end_matches(['\r', '\n'])
-        .trim_matches('"')
-        .as_bytes()
-    {
-        [b's', b'e', b'p', b'=', delimiter] => Some(*delimiter),
-        _ => None,
-    }
+pub(crate) fn declared(line: &str) -> Option<char> {
+    let line = line.trim_end_matches(['\r', '\n']).trim_matches('"');
+    line.strip_prefix("sep=")?.parse().ok()
 }
 
 /// Makes rows of lines. The `csv` crate would forgive a quote that never closes, and swallow the
 /// rows below it.
-pub(super) struct Splitter {
+pub(crate) struct Splitter {
     /// A space stands for any run of white space.
-    delimiter: char,
+    separator: char,
     lines: usize,
     row: Row,
     /// The text so far of a quoted cell that goes on in the next line.
@@ -50,9 +49,9 @@ pub(super) struct Splitter {
 }
 
 impl Splitter {
-    pub(super) fn new(delimiter: u8) -> Self {
+    pub(crate) fn new(separator: char) -> Self {
         Self {
-            delimiter: delimiter.into(),
+            separator,
             lines: 0,
             row: Row::default(),
             open: None,
@@ -61,7 +60,7 @@ impl Splitter {
     }
 
     /// The row that `line` completes, unless it is empty.
-    pub(super) fn feed(&mut self, line: &str) -> Result<Option<&Row>> {
+    pub(crate) fn feed(&mut self, line: &str) -> Result<Option<&Row>> {
         self.lines += 1;
         let text = line.trim_end_matches(['\r', '\n']);
         if self.open.is_none() {
@@ -69,23 +68,20 @@ impl Splitter {
         }
         if self.lines == 1 && declared(line).is_some() {
             return Ok(None);
-        } else if self.delimiter == ' ' {
+        } else if self.separator == ' ' {
             self.split_at_spaces(text.trim());
         } else if self.open.is_some() || text.contains('"') {
             self.split_with_quotes(text, &line[text.len()..])?;
         } else {
-            self.row.split(text, text.split([self.delimiter]));
+            self.row.split(text, text.split([self.separator]));
         }
         self.row.unfinished = text.len() == line.len();
         let complete = self.open.is_none() && self.row.filled().next().is_some();
         Ok(complete.then_some(&self.row))
     }
 
-    pub(super) fn finish(self) -> Result<()> {
-        match self.open {
-            Some(_) => Err(self.unclosed()),
-            None => Ok(()),
-        }
+    pub(crate) fn finish(self) -> Result<()> {
+        self.open.as_ref().map_or(Ok(()), |_| Err(self.unclosed()))
     }
 
     /// A comment stays one cell. Among the data it needs a space, since `#2` may be a run's name.
@@ -101,7 +97,7 @@ impl Splitter {
     }
 
     fn split_with_quotes(&mut self, mut rest: &str, ending: &str) -> Result<()> {
-        let delimiter = self.delimiter;
+        let separator = self.separator;
         loop {
             let continued = self.open.is_some();
             if !continued && self.is_padded_quote(rest) {
@@ -123,12 +119,10 @@ impl Splitter {
                         return Ok(());
                     }
                 }
-                self.row.quoted |= !cell.contains([delimiter, '"', '\r', '\n']);
+                self.row.quoted |= !cell.contains([separator, '"', '\r', '\n']);
             }
-            let (plain, after) = match rest.split_once(delimiter) {
-                Some((plain, after)) => (plain, Some(after)),
-                None => (rest, None),
-            };
+            let parts = rest.split_once(separator);
+            let plain = parts.map_or(rest, |(plain, _)| plain);
             // A stray quote was closed by the opening quote of a later row.
             if continued && !plain.is_empty() {
                 return Err(self.unclosed());
@@ -141,8 +135,8 @@ impl Splitter {
             if self.row.size() > 4 * LONGEST_CELL {
                 refuse!("row {} is too long to be one row", self.row.number);
             }
-            match after {
-                Some(after) => rest = after,
+            match parts {
+                Some((_, after)) => rest = after,
                 None => return Ok(()),
             }
         }
@@ -151,12 +145,15 @@ impl Splitter {
     /// Whether `rest` begins with a space and a whole cell in quotes, as in `1, "a"`.
     fn is_padded_quote(&self, rest: &str) -> bool {
         let inner = rest.strip_prefix(" \"").and_then(|r| r.split_once('"'));
-        inner.is_some_and(|(_, after)| after.is_empty() || after.starts_with(self.delimiter))
+        inner.is_some_and(|(_, after)| after.is_empty() || after.starts_with(self.separator))
     }
 
     fn unclosed(&self) -> anyhow::Error {
         let (row, column) = (self.row.number, self.row.len() + 1);
-        bad_input!("row {row}, column {column}: a quote opens and does not close")
+        bad_input!(
+            "row {row}, column {column}: a quote opens and does not close; \
+             if that row is outside the table, give --header or --last-row"
+        )
     }
 }
 
@@ -177,49 +174,64 @@ fn unquote<'a>(mut text: &'a str, cell: &mut String) -> Option<&'a str> {
 #[cfg(test)]
 mod tests {
     use proptest::prelude::*;
+    use proptest::sample::select;
 
     use super::*;
-    use crate::table::format::Format;
-    use crate::table::layout::Layout;
-    use crate::table::{Wanted, separator};
 
-    /// The rows of data in a text.
-    fn read(text: &[u8], wanted: &[Wanted<'_>]) -> Result<Vec<Row>> {
+    fn split(text: &[u8], separator: u8) -> Result<Vec<Vec<String>>> {
         let file = tempfile::NamedTempFile::new()?;
         std::fs::write(&file, text)?;
-        let source = Source::open(file.path(), None)?;
-        let delimiter = separator::detect(&source, wanted, None)?;
-        let (format, mut rows) = (Format::Text(source.into(), delimiter), Vec::new());
-        Layout::of(&format, wanted, None)?.walk(&format, &mut |_, _| {}, &mut |row| {
-            rows.push(row.clone());
-            Ok(ControlFlow::Continue(()))
+        let dialect = Dialect {
+            separator: Some(separator.into()),
+            ..Dialect::default()
+        };
+        let mut rows = Vec::new();
+        scan(&Source::open(file.path(), None)?, &dialect, &mut |row| {
+            rows.push((0..row.len()).map(|c| row.text(c).into()).collect());
+            Ok(true)
         })?;
         Ok(rows)
+    }
+
+    /// The rows that the `csv` crate finds, but for those that hold nothing.
+    fn peer(text: &[u8], separator: u8) -> Vec<Vec<String>> {
+        let mut builder = csv::ReaderBuilder::new();
+        let builder = builder
+            .delimiter(separator)
+            .has_headers(false)
+            .flexible(true);
+        let rows = builder.from_reader(text).into_deserialize::<Vec<String>>();
+        let is_filled = |row: &Vec<String>| row.iter().any(|cell| !cell.trim().is_empty());
+        rows.map(Result::unwrap).filter(is_filled).collect()
     }
 
     proptest! {
         #![proptest_config(crate::seeded())]
 
         #[test]
-        fn any_notes_leave_the_table_whole(
-            rows in prop::collection::vec((-1e4..1e4f64, "[a-c1-9 é,;|\t\"\r\n#%]{0,8}"), 1..12),
-            delimiter in prop::sample::select(&b"\t;,|"[..]),
+        fn what_the_csv_crate_writes_is_split_as_it_splits_it(
+            rows in prop::collection::vec(prop::collection::vec("[a1 é,;:|\t\"\r\n#%]{0,6}", 1..5), 0..8),
+            separator in select(&b"\t;,|:"[..]),
+            quotes in select(&[csv::QuoteStyle::Necessary, csv::QuoteStyle::Always, csv::QuoteStyle::NonNumeric][..]),
+            ending in select(&[csv::Terminator::CRLF, csv::Terminator::Any(b'\n')][..]),
+            has_last_ending in any::<bool>(),
         ) {
-            let mut writer = csv::WriterBuilder::new().delimiter(delimiter).from_writer(Vec::new());
-            writer.write_record(["x", "note"])?;
-            for (x, note) in &rows {
-                writer.write_record([&x.to_string(), note])?;
-            }
-            let found = read(&writer.into_inner()?, &[Wanted::named("x")]).unwrap();
-            let cells = |row: &Row| (row.text(0).parse().unwrap(), row.text(1).into_owned());
-            prop_assert_eq!(Vec::from_iter(found.iter().map(cells)), rows);
+            let mut writer = csv::WriterBuilder::new()
+                .delimiter(separator).quote_style(quotes).terminator(ending).flexible(true).from_writer(Vec::new());
+            rows.iter().try_for_each(|row| writer.write_record(row))?;
+            let mut text = writer.into_inner()?;
+            while !has_last_ending && text.pop_if(|byte| b"\r\n".contains(byte)).is_some() {}
+            prop_assert_eq!(split(&text, separator).unwrap(), peer(&text, separator));
         }
 
+        /// The `csv` crate forgives every quote, so it may read what we refuse.
         #[test]
-        fn any_text_gives_a_table_or_an_error(text in "[xé01.,; \t\"\r\n#%(/\u{feff}-]{0,40}") {
-            if let Ok(rows) = read(text.as_bytes(), &[]) {
-                prop_assert!(rows.is_sorted_by(|a, b| a.number < b.number));
-                prop_assert!(rows.len() <= text.matches(['\r', '\n']).count() + 1);
+        fn any_text_is_split_as_the_csv_crate_splits_it_or_has_a_stray_quote(
+            text in "[a1é,,;\"\r\n]{0,24}\n",
+        ) {
+            match split(text.as_bytes(), b',') {
+                Ok(rows) => prop_assert_eq!(rows, peer(text.as_bytes(), b',')),
+                Err(error) => prop_assert!(text.contains('"') && error.to_string().contains("a quote opens")),
             }
         }
     }

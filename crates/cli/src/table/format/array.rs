@@ -1,39 +1,34 @@
 //! NumPy arrays: a vector, a matrix, or a vector of records.
 
-mod cell;
-
 use std::io::{Read, Seek, SeekFrom};
+use std::ops::Range;
 
 use anyhow::Result;
 use npyz::{DType, NpyHeader, Order, TypeChar, TypeStr};
 
-use super::row::{Row, Visit};
+use super::scalar::{is_plain, push};
 use crate::failure::{bad_input, refuse};
 use crate::source::{Bytes, Source};
-use cell::{is_plain, push};
+use crate::table::row::{Row, Visit};
 
 const MAGIC: &[u8] = b"\x93NUMPY";
 /// The most bytes in the header or in one row, and about as many as are read at a time.
 const BLOCK: usize = 4 << 20;
 const MAX_COLUMNS: usize = 1 << 17;
 
-pub(super) fn recognises(source: &Source) -> bool {
-    source.starts_with(MAGIC)
-}
-
 /// One column, and where it lies in a row.
 struct Field {
     name: String,
     kind: TypeStr,
-    offset: usize,
-    size: usize,
+    part: Range<usize>,
 }
 
-pub(super) struct Array {
+pub(crate) struct Array {
     /// From the first value on.
     bytes: Bytes,
     fields: Vec<Field>,
-    has_names: bool,
+    /// The names of the fields, if the array has records.
+    pub(crate) titles: Option<Vec<String>>,
     /// Whether the file holds one whole column after another.
     by_columns: bool,
     height: usize,
@@ -41,7 +36,12 @@ pub(super) struct Array {
 }
 
 impl Array {
-    pub(super) fn open(mut bytes: Bytes) -> Result<Self> {
+    /// Nothing if the file is of another kind.
+    pub(crate) fn open(source: &Source) -> Result<Option<Self>> {
+        if !source.starts_with(MAGIC) {
+            return Ok(None);
+        }
+        let mut bytes = source.bytes();
         let header = read_header(&mut bytes)
             .map_err(|error| bad_input!("the npy header cannot be read: {error}"))?;
         let dtype = header.dtype();
@@ -72,22 +72,17 @@ impl Array {
                 "a row has over {MAX_COLUMNS} values or {BLOCK} bytes; is the array transposed?"
             );
         }
-        Ok(Self {
+        Ok(Some(Self {
             bytes,
+            titles: has_names.then(|| fields.iter().map(|field| field.name.clone()).collect()),
             fields,
-            has_names,
             by_columns: header.order() == Order::Fortran && !has_names,
             height: height as usize,
             row_size,
-        })
+        }))
     }
 
-    pub(super) fn titles(&self) -> Option<Vec<String>> {
-        let names = self.fields.iter().map(|field| field.name.clone());
-        self.has_names.then(|| names.collect())
-    }
-
-    pub(super) fn width(&self) -> usize {
+    pub(crate) fn width(&self) -> usize {
         self.fields.len()
     }
 
@@ -100,24 +95,24 @@ impl Array {
             let count = step.min(self.height - first);
             block.resize(count * self.row_size, 0);
             if self.by_columns {
-                for field in &self.fields {
-                    let start = field.offset * self.height + first * field.size;
+                for Field { part, .. } in &self.fields {
+                    let start = part.start * self.height + first * part.len();
                     bytes.seek(SeekFrom::Start(origin + start as u64))?;
-                    bytes.read_exact(&mut block[field.offset * count..][..field.size * count])?;
+                    bytes.read_exact(&mut block[part.start * count..part.end * count])?;
                 }
             } else {
                 bytes.read_exact(&mut block)?;
             }
             for index in 0..count {
                 row.start(first + index + 1);
-                for field in &self.fields {
+                for Field { kind, part, .. } in &self.fields {
                     let start = match self.by_columns {
-                        true => field.offset * count + index * field.size,
-                        false => index * self.row_size + field.offset,
+                        true => part.start * count + index * part.len(),
+                        false => index * self.row_size + part.start,
                     };
-                    push(&mut row, &field.kind, &block[start..][..field.size]);
+                    push(&mut row, kind, &block[start..][..part.len()]);
                 }
-                if visit(&row)?.is_break() {
+                if !visit(&row)? {
                     return Ok(());
                 }
             }
@@ -154,17 +149,11 @@ fn read_header(bytes: &mut Bytes) -> Result<NpyHeader> {
 fn flatten(name: String, dtype: &DType, offset: &mut usize, fields: &mut Vec<Field>) -> Option<()> {
     match dtype {
         DType::Plain(kind) => {
-            let size = kind.num_bytes()?;
+            let (kind, start) = (kind.clone(), *offset);
+            *offset += kind.num_bytes()?;
             let is_padding = name.is_empty() && kind.type_char() == TypeChar::RawData;
-            if !is_padding {
-                fields.push(Field {
-                    name,
-                    kind: kind.clone(),
-                    offset: *offset,
-                    size,
-                });
-            }
-            *offset += size;
+            let part = start..*offset;
+            fields.extend((!is_padding).then_some(Field { name, kind, part }));
         }
         DType::Array(_, inner) if inner.num_bytes()? == 0 => {}
         DType::Array(length, inner) => {
