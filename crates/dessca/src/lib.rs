@@ -43,7 +43,9 @@ pub use dessca_core::{
 };
 #[doc(hidden)]
 pub use dessca_core::{AxisKind, Shape, Spacing};
-pub use dessca_estimators::{Bandwidth, Exact, Gmm, KdTree, Kernel, Recursive, Scale, vector_path};
+pub use dessca_estimators::{
+    Bandwidth, Exact, Gmm, KdTree, Kernel, Recursive, Scale, Sketch, vector_path,
+};
 pub use dessca_optimizers::{Annealing, BestOf, CmaEs, Pso};
 
 pub use crate::builder::Builder;

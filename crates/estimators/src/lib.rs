@@ -6,6 +6,7 @@
 //! | [`KdTree`] | the same within a stated tolerance, sooner when visits are many; the default | window |
 //! | [`Recursive`] | a ceiling on memory and time, however long the run | half-life |
 //! | [`Gmm`] | a smooth model with no bandwidth to choose | window |
+//! | [`Sketch`] | millions of visits, at a small and fixed cost for each | half-life |
 //!
 //! Estimators work on mapped points, in the box [-1, 1]^d.
 //!
@@ -25,6 +26,7 @@
 
 mod bandwidth;
 mod exact;
+mod fading;
 mod gmm;
 mod history;
 mod kd_tree;
@@ -33,6 +35,7 @@ mod kernel;
 mod lanes;
 mod queries;
 mod recursive;
+mod sketch;
 #[cfg(feature = "suite")]
 pub mod suite;
 mod tally;
@@ -44,3 +47,4 @@ pub use kd_tree::KdTree;
 pub use kernel::Kernel;
 pub use lanes::vector_path;
 pub use recursive::Recursive;
+pub use sketch::Sketch;

@@ -22,6 +22,7 @@ ESTIMATORS = [
     d.KdTree(bandwidth=0.3, tolerance=1e-3),
     d.Recursive(bandwidth=(0.2, 0.2), scale="fixed", half_life=1e5, max_kernels=512),
     d.Gmm(components=8, window=9999, sample=1000, min_std=0.05),
+    d.Sketch(bandwidth=0.2, half_life=9999, grids=16, grid_axes=2, counters=4096),
 ]
 OPTIMIZERS = [
     d.Pso(budget=600, particles=20, inertia=0.5, cognitive=1.5, social=1.5),

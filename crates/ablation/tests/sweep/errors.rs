@@ -15,7 +15,7 @@ fn a_bad_config_is_refused_with_its_line_key_and_choices() {
         ),
         (
             "estimators = [\n'exact',\n'kdtree']",
-            r#"7: estimators[1]: unknown estimator "kdtree"; did you mean "kd-tree"? The choices are exact, gmm, kd-tree, recursive"#,
+            r#"7: estimators[1]: unknown estimator "kdtree"; did you mean "kd-tree"? The choices are exact, gmm, kd-tree, recursive, sketch"#,
         ),
         (
             "optimizers = ['newton']",

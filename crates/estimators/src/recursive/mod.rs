@@ -17,7 +17,7 @@ use self::columns::{Columns, Evaluate};
 use self::kernels::Kernels;
 use self::partners::Partners;
 use crate::bandwidth::MIN_VARIANCE;
-use crate::{Bandwidth, Kernel, Scale, queries};
+use crate::{Bandwidth, Kernel, Scale, fading, queries};
 
 /// The cost of a visit grows with the cap: past this, `kd-tree` is the better choice.
 const MAX_KERNELS: usize = 1 << 16;
@@ -104,9 +104,6 @@ impl Recursive {
                 "`recursive` has \"fixed\" and \"std\"; `exact` and `kd-tree` have \"covariance\"",
             ));
         }
-        if let Some(half_life) = self.half_life {
-            check::within("half_life", half_life, 0.1..=f64::INFINITY)?;
-        }
         check::count("max_kernels", self.max_kernels, 8..=MAX_KERNELS)?;
         check::count("axes", domain.dims(), 1..=usize::MAX)?;
         Ok(Merging {
@@ -114,7 +111,7 @@ impl Recursive {
             arch: Arch::new(),
             bandwidth: self.bandwidth.per_axis(domain.dims())?,
             scale: self.scale,
-            fading: self.half_life.map_or(0.0, f64::recip),
+            fading: fading::rate(self.half_life)?,
             max_kernels: self.max_kernels,
             kernels: Kernels::default(),
             columns: None,
@@ -132,12 +129,10 @@ impl EstimatorConfig for Recursive {
         Capabilities::default().forgetting(Forgetting::HalfLife)
     }
 
-    /// The half-life at which the visits have the mean age, and the effective number, of a window.
     fn with_memory(&self, visits: usize) -> Option<Box<dyn EstimatorConfig>> {
-        let half_life = 0.5 * LN_2 * visits as f64;
         self.half_life
             .is_none()
-            .then(|| Box::new(self.clone().half_life(half_life)) as _)
+            .then(|| self.clone().half_life(fading::like_window(visits)).into())
     }
 }
 

@@ -1,7 +1,7 @@
 //! Reading, checking and writing configs.
 
 use dessca_core::{Domain, EstimatorConfig};
-use dessca_estimators::{Exact, Gmm, KdTree, Kernel, Recursive, Scale};
+use dessca_estimators::{Exact, Gmm, KdTree, Kernel, Recursive, Scale, Sketch};
 
 fn parse(text: &str) -> Result<Box<dyn EstimatorConfig>, toml::de::Error> {
     toml::from_str(&text.replace("; ", "\n"))
@@ -9,7 +9,7 @@ fn parse(text: &str) -> Result<Box<dyn EstimatorConfig>, toml::de::Error> {
 
 #[test]
 fn toml_and_rust_give_the_same_config() {
-    let pairs: [(&str, Box<dyn EstimatorConfig>); 4] = [
+    let pairs: [(&str, Box<dyn EstimatorConfig>); 5] = [
         (
             "name = 'exact'; kernel = 'epanechnikov'; bandwidth = 1; threads = 2",
             Exact::default()
@@ -33,6 +33,15 @@ fn toml_and_rust_give_the_same_config() {
         (
             "name = 'gmm'; components = 3; min_std = 0.05",
             Gmm::default().components(3).min_std(0.05).into(),
+        ),
+        (
+            "name = 'sketch'; grids = 8; grid_axes = 2; counters = 64; half_life = 9",
+            Sketch::default()
+                .grids(8)
+                .grid_axes(2)
+                .counters(64)
+                .half_life(9.0)
+                .into(),
         ),
     ];
     for (text, config) in pairs {
@@ -65,8 +74,15 @@ fn what_cannot_be_honoured_is_refused_by_name() {
         ("gmm", "components = 0"),
         ("gmm", "sample = 3"),
         ("gmm", "min_std = nan"),
+        ("sketch", "window = 5"),
+        ("sketch", "scale = 'std'"),
+        ("sketch", "half_life = nan"),
+        ("sketch", "grids = 0"),
+        ("sketch", "grid_axes = 0"),
+        ("sketch", "counters = 1000"),
+        ("sketch", "counters = 1073741824"),
     ];
-    for name in ["exact", "kd-tree", "recursive"] {
+    for name in ["exact", "kd-tree", "recursive", "sketch"] {
         refused.extend(bandwidths.iter().map(|line| (name, line.as_str())));
     }
     for (name, line) in refused {

@@ -6,6 +6,7 @@ mod hard_inputs;
 mod kde;
 mod recursive;
 mod saving;
+mod sketch;
 mod suite;
 
 use dessca_core::{Domain, Estimator, EstimatorConfig, generator};
@@ -15,7 +16,7 @@ use rand::RngExt;
 const KERNELS: [Kernel; 3] = [Kernel::Gaussian, Kernel::Epanechnikov, Kernel::Rectangular];
 const SCALES: [Scale; 3] = [Scale::Fixed, Scale::Std, Scale::Covariance];
 
-/// Every estimator under every scale that it has.
+/// Every smooth estimator under every scale that it has.
 fn configs() -> Vec<Box<dyn EstimatorConfig>> {
     let mut configs = vec![
         Gmm::default().into(),

@@ -1,7 +1,7 @@
 //! Saving and restoring.
 
 use dessca_core::{Domain, EstimatorConfig, Snapshot};
-use dessca_estimators::{Exact, Gmm, KdTree, Recursive};
+use dessca_estimators::{Exact, Gmm, KdTree, Recursive, Sketch};
 
 use crate::{assert_close, configs, episodes, fed, uniform};
 
@@ -10,7 +10,7 @@ fn a_long_run_goes_on_bit_for_bit() {
     let domain = Domain::new(vec![false, false, true]);
     let (visits, queries) = (episodes(1, &domain, 6000), uniform(2, 3 * 10));
     let (before, after) = visits.split_at(3 * 4500);
-    for config in configs() {
+    for config in configs().into_iter().chain([Sketch::default().into()]) {
         let config = config.with_memory(3100).unwrap();
         let mut unbroken = fed(&*config, &domain, &before[..3 * 4000]);
         unbroken.at(&queries);
@@ -47,11 +47,12 @@ fn stored_snapshots_open() {
         Domain::new(vec![true, false]),
         [0.1, 0.2, -0.5, 0.7, 0.95, -0.3],
     );
-    let stored: [(Box<dyn EstimatorConfig>, &str); 4] = [
+    let stored: [(Box<dyn EstimatorConfig>, &str); 5] = [
         (Exact::default().window(2).into(), "kde"),
         (KdTree::default().window(2).into(), "kde"),
         (Recursive::default().half_life(2.0).into(), "recursive"),
         (Gmm::default().window(2).into(), "gmm"),
+        (Sketch::default().half_life(2.0).into(), "sketch"),
     ];
     for (config, name) in stored {
         let path = format!("{}/tests/data/{name}.cbor", env!("CARGO_MANIFEST_DIR"));

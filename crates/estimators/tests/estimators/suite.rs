@@ -1,8 +1,8 @@
-//! The shared suite, on all four estimators and on one that is wrong.
+//! The shared suite, on all five estimators and on one that is wrong.
 
 use dessca_core::{Capabilities, Domain, Estimator, EstimatorConfig, Result};
 use dessca_estimators::suite::check;
-use dessca_estimators::{Exact, Gmm, KdTree, Recursive, Scale};
+use dessca_estimators::{Exact, Gmm, KdTree, Recursive, Scale, Sketch};
 use serde::{Deserialize, Serialize};
 
 use crate::{KERNELS, SCALES};
@@ -40,6 +40,12 @@ fn recursive() {
 fn gmm() {
     check(&Gmm::default());
     check(&Gmm::default().components(2).sample(50));
+}
+
+#[test]
+fn sketch() {
+    check(&Sketch::default());
+    check(&Sketch::default().grids(4).grid_axes(1));
 }
 
 #[test]

@@ -28,6 +28,7 @@ from ._configs import (
     Pso,
     Recursive,
     Sequence,
+    Sketch,
     Sobol,
     Uniform,
 )
@@ -65,6 +66,7 @@ __all__ = [
     "Recursive",
     "Samples",
     "Sequence",
+    "Sketch",
     "Sobol",
     "Space",
     "Starts",

@@ -74,6 +74,26 @@ class Gmm(Estimator):
     min_std: float | None = None
 
 
+@dataclass(frozen=True, kw_only=True)
+class Sketch(Estimator):
+    """Counts in a few shifted grids, at a cost that does not grow with the visits.
+
+    Attributes:
+        bandwidth: One number, or one for each axis.
+        half_life: A visit counts half as much after so many more of them.
+        grids: How many there are. Time and memory are in proportion.
+        grid_axes: The most axes that one grid sees.
+        counters: Those of each grid, a power of two.
+    """
+
+    _name = "sketch"
+    bandwidth: ArrayLike | None = None
+    half_life: float | None = None
+    grids: int | None = None
+    grid_axes: int | None = None
+    counters: int | None = None
+
+
 class Optimizer(Config):
     """Searches for the next start, within a `budget` of evaluations."""
 
