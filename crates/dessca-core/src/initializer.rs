@@ -2,7 +2,7 @@
 
 use std::fmt::Debug;
 
-use crate::{Error, Request, Result, Setting, Snapshot, Space, Wanted};
+use crate::{Error, Request, Result, Schedule, Setting, Snapshot, Space, Wanted};
 
 /// The settings of an initializer. In TOML, the key `name` chooses the implementation.
 #[typetag::serde(tag = "name")]
@@ -20,7 +20,7 @@ impl<T: InitializerConfig + 'static> From<T> for Box<dyn InitializerConfig> {
 /// Suggests where to start, and is told where the plant went. All states are in the user's units.
 ///
 /// One that wraps other initializers must pass on every method that has a default too, except for
-/// [`suggest`](Self::suggest) and [`observe`](Self::observe).
+/// [`suggest`](Self::suggest), [`observe`](Self::observe) and [`schedule`](Self::schedule).
 pub trait Initializer: Send {
     /// The space of its starts.
     fn space(&self) -> &Space;
@@ -68,6 +68,11 @@ pub trait Initializer: Send {
     /// Takes over the saved state of an initializer of the same settings.
     fn restore(&mut self, _snapshot: &Snapshot) -> Result<()> {
         Err(Error::unsupported("this initializer cannot be loaded"))
+    }
+
+    /// The schedule of episodes that it was set up with, as `auto` is.
+    fn schedule(&self) -> Option<Schedule> {
+        None
     }
 
     /// One start.

@@ -5,6 +5,7 @@
 //! - A [`Reference`] says which coverage is wanted.
 //! - An [`Estimator`] gives the density of the visits, and an [`Optimizer`] searches the box.
 //! - An [`Initializer`] suggests starts, and observes the visits.
+//! - A [`Scheduler`] says which episodes begin at those starts, and when they are cut.
 //!
 //! Batches of points are flat slices, one whole point after another.
 
@@ -24,6 +25,7 @@ mod optimizer;
 mod random;
 mod reference;
 mod request;
+mod scheduler;
 mod setting;
 mod slice;
 mod snapshot;
@@ -43,6 +45,7 @@ pub use optimizer::{Objective, Optimizer, OptimizerConfig, Optimum, default_budg
 pub use random::{Generator, derive_seed, generator};
 pub use reference::{Closures, Density, Reference, Region, Wanted};
 pub use request::Request;
+pub use scheduler::{Ending, Origin, Schedule, Scheduler};
 pub use setting::Setting;
 pub use slice::Slice;
 pub use snapshot::Snapshot;
@@ -52,7 +55,8 @@ pub use space::Space;
 #[doc(hidden)]
 pub use {
     axis::AxisKind, axis::Shape, axis::Spacing, balanced::Planner, domain::wrap,
-    envelope::Envelope, initializers::Restarts, initializers::Rule, setting::Sampler,
+    envelope::Envelope, initializers::Restarts, initializers::Rule, initializers::scheduled,
+    setting::Sampler,
 };
 
 use {expression::Expression, random::SobolPoints};

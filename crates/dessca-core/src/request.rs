@@ -1,6 +1,6 @@
 //! What a caller asks an initializer for.
 
-use crate::{Region, Result, Visits};
+use crate::{Region, Result, Schedule, Visits};
 
 /// Called now and then during long work; an error ends the work.
 type Watch<'a> = &'a (dyn Fn() -> Result<()> + Sync);
@@ -19,6 +19,8 @@ pub struct Request<'a> {
     held: Vec<(String, f64)>,
     pub(crate) within: Vec<Region>,
     pub(crate) instead: Option<Region>,
+    /// That of the scheduler which asks, if one does.
+    pub(crate) schedule: Option<Schedule>,
     visits: Option<&'a dyn Visits>,
     watch: Option<Watch<'a>>,
 }
@@ -31,6 +33,7 @@ impl<'a> Request<'a> {
             held: Vec::new(),
             within: Vec::new(),
             instead: None,
+            schedule: None,
             visits: None,
             watch: None,
         }

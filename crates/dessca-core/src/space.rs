@@ -115,6 +115,17 @@ impl Space {
             .collect()
     }
 
+    /// A state as a reference expects it, with every periodic value within its bounds.
+    pub(crate) fn within_one_turn(&self, state: &[f64]) -> impl Iterator<Item = f64> {
+        self.axes.iter().zip(state).map(|(axis, &value)| {
+            if !axis.is_periodic() || (axis.low()..=axis.high()).contains(&value) {
+                value
+            } else {
+                axis.to_units(axis.to_mapped(value))
+            }
+        })
+    }
+
     pub(crate) fn check_length(&self, state: &[f64]) -> Result<()> {
         if state.len() == self.dims() {
             Ok(())

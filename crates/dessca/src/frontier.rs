@@ -35,6 +35,8 @@ pub struct Frontier {
     #[serde(skip_serializing_if = "Option::is_none")]
     cells: Option<usize>,
     capacity: usize,
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    unbounded: bool,
 }
 
 impl Default for Frontier {
@@ -44,6 +46,7 @@ impl Default for Frontier {
             candidates: 8,
             cells: None,
             capacity: 10_000,
+            unbounded: false,
         }
     }
 }
@@ -81,6 +84,13 @@ impl Frontier {
     pub fn capacity(self, capacity: usize) -> Self {
         Self { capacity, ..self }
     }
+
+    /// With `true`, states outside the box are starts too, so its bounds need only give each axis a
+    /// scale. Axes with steps, listed values or labels keep to those.
+    #[must_use]
+    pub fn unbounded(self, unbounded: bool) -> Self {
+        Self { unbounded, ..self }
+    }
 }
 
 #[typetag::serde(name = "frontier")]
@@ -92,6 +102,7 @@ impl InitializerConfig for Frontier {
             self.candidates,
             self.cells,
             self.capacity,
+            self.unbounded,
         )?))
     }
 }

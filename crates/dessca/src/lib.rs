@@ -17,6 +17,7 @@
 //!
 //! | to | see |
 //! |---|---|
+//! | let the rewards decide how much to explore | [`Auto`], [`Scheduler`] |
 //! | get starts, report visits, save and load | [`Starts`] |
 //! | say where starts may be, and how visits should spread | [`Reference`] |
 //! | choose an initializer | [`Dessca`], [`Frontier`], [`Balanced`], [`Uniform`], [`Sobol`], [`List`] |
@@ -24,6 +25,7 @@
 //! | plan, thin or judge a design of experiments | [`design`] |
 //! | write an estimator, an optimizer or an initializer | [`plugin`] |
 
+mod auto;
 mod builder;
 pub mod design;
 mod dessca;
@@ -37,9 +39,9 @@ mod starts;
 pub mod suite;
 
 pub use dessca_core::{
-    Axis, Balanced, Closures, Density, Error, EstimatorConfig, Filter, InitializerConfig, List,
-    Mix, OptimizerConfig, Reference, Region, Request, Result, Sequence, Sobol, Space, Uniform,
-    Visits,
+    Axis, Balanced, Closures, Density, Ending, Error, EstimatorConfig, Filter, InitializerConfig,
+    List, Mix, OptimizerConfig, Origin, Reference, Region, Request, Result, Schedule, Scheduler,
+    Sequence, Sobol, Space, Uniform, Visits,
 };
 #[doc(hidden)]
 pub use dessca_core::{AxisKind, Shape, Spacing};
@@ -48,6 +50,7 @@ pub use dessca_estimators::{
 };
 pub use dessca_optimizers::{Annealing, BestOf, CmaEs, Pso};
 
+pub use crate::auto::Auto;
 pub use crate::builder::Builder;
 pub use crate::dessca::Dessca;
 pub use crate::frontier::Frontier;

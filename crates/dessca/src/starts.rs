@@ -1,8 +1,8 @@
 //! The initializer that a training loop holds.
 
 use dessca_core::{
-    Closures, Error, Initializer, InitializerConfig, Reference, Request, Result, Setting, Snapshot,
-    Space, Wanted,
+    Closures, Error, Initializer, InitializerConfig, Reference, Request, Result, Schedule, Setting,
+    Snapshot, Space, Wanted,
 };
 use serde::{Deserialize, Serialize};
 
@@ -237,6 +237,10 @@ impl Initializer for Starts {
 
     fn set_reference(&mut self, wanted: &Wanted) -> Result<()> {
         self.set_reference(wanted.reference().clone())
+    }
+
+    fn schedule(&self) -> Option<Schedule> {
+        self.initializer.schedule()
     }
 
     fn save(&self) -> Result<Snapshot> {

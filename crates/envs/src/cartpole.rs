@@ -117,10 +117,9 @@ impl Cart {
         let bounds = [1.5, 1.5, 1.0, 1.0, 1.5].map(|limit| (-limit, limit));
         Spec::new(space, Actions::Discrete(2), bounds, episode_steps)
     }
-}
 
-impl Law<4, 5> for Cart {
-    fn advance(&self, state: &mut [f64; 4], action: f32) -> (f64, bool) {
+    /// Moves the cart and its pole by one time step.
+    pub(crate) fn roll(state: &mut [f64; 4], action: f32) {
         let force = if action == 0.0 { -FORCE } else { FORCE };
         let [position, velocity, angle, angular_velocity] = *state;
 
@@ -136,7 +135,12 @@ impl Law<4, 5> for Cart {
             angle + TIME_STEP * angular_velocity,
             angular_velocity + TIME_STEP * angular_acceleration,
         ];
+    }
+}
 
+impl Law<4, 5> for Cart {
+    fn advance(&self, state: &mut [f64; 4], action: f32) -> (f64, bool) {
+        Self::roll(state, action);
         let inside = state[0].abs() <= MAX_POSITION
             && state[1].abs() <= MAX_VELOCITY
             && state[3].abs() <= MAX_ANGULAR_VELOCITY;

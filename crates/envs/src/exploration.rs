@@ -1,20 +1,28 @@
-//! What the four exploration tasks share. Each begins in a narrow start of its own, far from its
+//! What the exploration tasks share. Each begins in a narrow start of its own, far from its
 //! reward, and is scored from there.
 
-/// Declares the config of an exploration task, whose one setting is the length of an episode.
+/// Declares the config of an exploration task, whose settings are the length of an episode and at
+/// most one more. That one is left out when it has its default, so that arms keep their ids.
 /// The type must have `fn plant(&self, Purpose) -> Result<Box<dyn Environment>>`.
 macro_rules! task {
-    ($(#[$doc:meta])* $type:ident, name = $name:literal, steps = $steps:literal) => {
+    (
+        $(#[$doc:meta])* $type:ident, name = $name:literal, steps = $steps:literal
+        $(, $(#[$key_doc:meta])* $key:ident: $kind:ty)?
+    ) => {
         $(#[$doc])*
         #[derive(Clone, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
         #[serde(default, deny_unknown_fields)]
         pub struct $type {
             episode_steps: usize,
+            $(
+                #[serde(skip_serializing_if = "crate::exploration::is_default")]
+                $key: $kind,
+            )?
         }
 
         impl Default for $type {
             fn default() -> Self {
-                Self { episode_steps: 200 }
+                Self { episode_steps: 200, $($key: <$kind>::default())? }
             }
         }
 
@@ -25,6 +33,14 @@ macro_rules! task {
                 self.episode_steps = steps;
                 self
             }
+
+            $(
+                $(#[$key_doc])*
+                pub fn $key(mut self, $key: $kind) -> Self {
+                    self.$key = $key;
+                    self
+                }
+            )?
         }
 
         #[typetag::serde(name = $name)]
@@ -49,3 +65,7 @@ macro_rules! task {
     };
 }
 pub(crate) use task;
+
+pub(crate) fn is_default<T: Default + PartialEq>(value: &T) -> bool {
+    *value == T::default()
+}

@@ -1,6 +1,6 @@
 //! Control plants that start at any state. [`MountainCar`], [`Cartpole`] and the motor [`Pmsm`] are
-//! the paper's. [`HillClimb`], [`Maze`], [`Pendulum`] and [`SwingUp`] are exploration tasks, scored
-//! from a narrow start of their own.
+//! the paper's. [`HillClimb`], [`Maze`], [`Pendulum`], [`SwingUp`], [`Balance`] and [`Field`] are
+//! exploration tasks, scored from a narrow start of their own.
 //!
 //! An [`EnvironmentConfig`] builds an [`Environment`] and scores a [`Policy`] on it. The
 //! environment's [`Spec`] gives an initializer all it needs to choose starts. To add a plant,
@@ -26,10 +26,12 @@
 //! ```
 
 mod angle;
+mod balance;
 mod cartpole;
 mod checker;
 mod environment;
 mod exploration;
+mod field;
 mod hill_climb;
 mod maze;
 mod mountain_car;
@@ -42,9 +44,11 @@ mod swing_up;
 mod validation;
 mod valley;
 
+pub use balance::Balance;
 pub use cartpole::Cartpole;
 pub use checker::check_environment;
 pub use environment::{Environment, EnvironmentConfig, Step};
+pub use field::Field;
 pub use hill_climb::HillClimb;
 pub use maze::Maze;
 pub use mountain_car::MountainCar;

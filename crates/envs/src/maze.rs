@@ -1,6 +1,6 @@
 //! A point that must wind its way round two walls, from one corner of a square to the opposite one.
 
-use dessca_core::{Axis, Reference, Region, Result, Space};
+use dessca_core::{Axis, Reference, Region, Result, Space, check};
 use rand::RngExt;
 
 use crate::exploration::task;
@@ -11,16 +11,21 @@ use crate::{Actions, Environment, Spec};
 /// Less than a wall is thick, so that no step crosses one.
 const STRIDE: f64 = 0.12;
 /// Left, right, down and up.
-const MOVES: [[f64; 2]; 4] = [[-STRIDE, 0.0], [STRIDE, 0.0], [0.0, -STRIDE], [0.0, STRIDE]];
+pub(crate) const MOVES: [[f64; 2]; 4] =
+    [[-STRIDE, 0.0], [STRIDE, 0.0], [0.0, -STRIDE], [0.0, STRIDE]];
 
 task! {
     /// The plant `maze`: state `(x, y)`. The actions 0 to 3 move left, right, down and up. The only
     /// reward is 1 in the upper right corner, which ends the episode.
-    Maze, name = "maze", steps = 20_000
+    Maze, name = "maze", steps = 20_000,
+    /// Charges each step of training this much for each unit of the straight distance to the goal's
+    /// corner, which leads the agent into a wall. The score counts only the goal.
+    distance_cost: f64
 }
 
 impl Maze {
     fn plant(&self, _: Purpose) -> Result<Box<dyn Environment>> {
+        check::within("distance_cost", self.distance_cost, 0.0..=1.0)?;
         let space = Space::new(["x", "y"].map(|name| Axis::new(name, -1.0, 1.0)))?;
         let (actions, bounds) = (Actions::Discrete(MOVES.len()), [(-2.0, 2.0); 2]);
         let outside_walls = Region::closure("maze", |state| is_open(state[0], state[1]));
@@ -29,7 +34,8 @@ impl Maze {
             .native(|rng| [(); 2].map(|()| rng.random_range(-0.9..-0.7)).into())
             .scored_from_native()
             .best_return(1.0);
-        Ok(plant(spec, Walker))
+        let distance_cost = self.distance_cost;
+        Ok(plant(spec, Walker { distance_cost }))
     }
 }
 
@@ -39,7 +45,9 @@ fn is_open(x: f64, y: f64) -> bool {
     x.abs() <= 1.0 && y.abs() <= 1.0 && !in_lower_wall && !in_upper_wall
 }
 
-struct Walker;
+struct Walker {
+    distance_cost: f64,
+}
 
 impl Law<2, 2> for Walker {
     fn advance(&self, [x, y]: &mut [f64; 2], action: f32) -> (f64, bool) {
@@ -48,7 +56,8 @@ impl Law<2, 2> for Walker {
             (*x, *y) = (*x + right, *y + up);
         }
         let arrived = *x > 0.7 && *y > 0.5;
-        (f64::from(arrived), arrived)
+        let cost = self.distance_cost * (1.0 - *x).hypot(1.0 - *y);
+        (f64::from(arrived) - cost, arrived)
     }
 
     fn observe(&self, state: &mut [f64; 2]) -> [f64; 2] {

@@ -10,6 +10,7 @@ mod error;
 mod functions;
 mod interrupt;
 mod plant;
+mod scheduler;
 mod space;
 mod starts;
 
@@ -22,6 +23,7 @@ mod _native {
         design::{coverage, density, order, pick, sample, thin},
         error::NoStart,
         plant::Plant,
+        scheduler::Scheduler,
         space::Space,
         starts::Starts,
     };

@@ -26,7 +26,7 @@ enum Within {
 }
 
 impl Starts {
-    fn inner(&mut self) -> &mut dessca::Starts {
+    pub(crate) fn inner(&mut self) -> &mut dessca::Starts {
         self.0.get_mut().unwrap_or_else(PoisonError::into_inner)
     }
 
@@ -36,6 +36,12 @@ impl Starts {
     ) -> PyResult<Self> {
         py.detach(make).or_raise().map(Mutex::new).map(Self)
     }
+}
+
+/// The numbers that NumPy's `tobytes` gave.
+pub(crate) fn state_of(bytes: &[u8]) -> Vec<f64> {
+    let values = bytes.as_chunks().0.iter();
+    values.map(|&bytes| f64::from_ne_bytes(bytes)).collect()
 }
 
 #[pymethods]
@@ -118,10 +124,8 @@ impl Starts {
 
     /// Records a visit, and tells whether a frontier keeps it. It is called at every step, so it
     /// takes the bytes of the state, which cost less than an array, and holds on to the GIL.
-    fn observe(&mut self, state: &[u8], ended: bool) -> PyResult<bool> {
-        let values = state.as_chunks().0.iter();
-        let state: Vec<f64> = values.map(|&bytes| f64::from_ne_bytes(bytes)).collect();
-        let starts = self.inner();
+    pub(crate) fn observe(&mut self, state: &[u8], ended: bool) -> PyResult<bool> {
+        let (starts, state) = (self.inner(), state_of(state));
         if ended {
             starts.observe_end(&state).or_raise()?;
         } else {

@@ -4,6 +4,7 @@ import pickle
 from pathlib import Path
 
 import gymnasium
+import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 from simulators import in_disc
@@ -51,3 +52,26 @@ def test_pickled_environments_go_on(stored):
 def test_a_vector_environments_seed_gives_the_same_starts(seed, first):
     envs = ExploringStarts(gymnasium.make_vec("Pendulum-v1", 2), initializer=d.Uniform())
     assert_allclose(envs.reset(seed=seed)[1]["start"][0], first, 1e-5)
+
+
+@pytest.fixture
+def with_snapshots():
+    """Pickled when a frontier's box was widened, and the wrapper barred doomed states itself."""
+    return pickle.loads((Path(__file__).parent / "data/snapshots-0.1.0.pickle").read_bytes())
+
+
+def test_a_pickled_wrapper_restarts_from_its_snapshots_as_it_would_have(with_snapshots):
+    env, rng, begun = with_snapshots["pole"], np.random.default_rng(1), []
+    for _ in range(60):
+        if env.step(int(rng.integers(2)))[2]:
+            begun.append(env.reset()[1])
+    assert [info["own_reset"] for info in begun] == [False, True, False, False]
+    released = [[0.127359, 0.416688], [0.011291, -0.030336], [0.170602, 1.912458]]
+    assert_allclose([info["start"] for info in begun[:3]], released, atol=1e-6)
+
+
+def test_a_widened_history_still_takes_a_turn_for_no_change(with_snapshots):
+    env = ExploringStarts(gymnasium.make("Acrobot-v1"), starts=with_snapshots["starts"])
+    env.reset()
+    env.unwrapped.state = np.array([0.5 + 2 * np.pi, 0, 0, 0])
+    assert_allclose(np.frombuffer(env._placer.read()), [0.5])

@@ -84,7 +84,10 @@ impl Policy for Retry {
         let mut starts = Vec::new();
         for _ in 0..self.tries {
             for start in parts.take_turns(&vec![0; request.count() - starts.len()], &request)? {
-                if slice.admits(&start)? {
+                // A frontier's starts are as it observed them, which may be outside the box.
+                if slice.admits(&start)?
+                    || (parts.keeps(&start) && slice.allows_observed(&start)?)
+                {
                     starts.push(start);
                 }
             }

@@ -4,13 +4,18 @@ use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
 use crate::{
-    Error, Initializer, InitializerConfig, Request, Result, Setting, Slice, Snapshot, Space, Wanted,
+    Error, Initializer, InitializerConfig, Request, Result, Schedule, Setting, Slice, Snapshot,
+    Space, Wanted,
 };
 
 /// How a composition gets its starts from its parts.
 pub(super) trait Policy: Send + 'static {
     /// All of the policy that changes.
     type Cursor: Clone + Serialize + DeserializeOwned + Send;
+
+    fn schedule(&self) -> Option<Schedule> {
+        None
+    }
 
     fn suggest(
         &self,
@@ -27,6 +32,10 @@ pub(super) struct Parts {
 }
 
 impl Parts {
+    pub(super) fn keeps(&self, state: &[f64]) -> bool {
+        self.all.iter().any(|part| part.keeps(state))
+    }
+
     /// One start for each entry of `turns`, from the part with that index. Each part is asked
     /// once, so that it can spread its starts.
     pub(super) fn take_turns(
@@ -124,7 +133,7 @@ impl<P: Policy> Initializer for Composition<P> {
     }
 
     fn keeps(&self, state: &[f64]) -> bool {
-        self.parts.all.iter().any(|part| part.keeps(state))
+        self.parts.keeps(state)
     }
 
     fn kept(&self) -> Vec<f64> {
@@ -149,6 +158,10 @@ impl<P: Policy> Initializer for Composition<P> {
         }
         *old = wanted.clone();
         Ok(())
+    }
+
+    fn schedule(&self) -> Option<Schedule> {
+        self.policy.schedule()
     }
 
     fn save(&self) -> Result<Snapshot> {

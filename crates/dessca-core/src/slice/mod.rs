@@ -160,6 +160,12 @@ impl Slice {
             && self.weights_in_units(state.to_vec())?[0] > 0.0)
     }
 
+    /// Whether c* is positive at an observed state, which may lie outside the box.
+    pub(crate) fn allows_observed(&self, state: &[f64]) -> Result<bool> {
+        let state = self.space.within_one_turn(state).collect();
+        Ok(self.weights_in_units(state)?[0] > 0.0)
+    }
+
     /// `count` settled points, drawn uniformly from where c* is positive.
     pub fn draw(&self, rng: &mut Generator, count: usize) -> Result<Vec<f64>> {
         let fill = |_, points: &mut [f64]| points.fill_with(|| rng.random_range(-1.0..1.0));

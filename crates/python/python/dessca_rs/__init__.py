@@ -36,11 +36,13 @@ from ._densities import Gaussian, Mixture, Samples
 from ._design import CoverageReport, Evenness, Hole, coverage, density, pick, sample, thin
 from ._native import VERSION as __version__
 from ._native import vector_path
+from ._schedule import Auto
 from ._space import Axis, Space
 from ._starts import Starts
 
 __all__ = [
     "Annealing",
+    "Auto",
     "Axis",
     "Balanced",
     "BestOf",

@@ -169,6 +169,8 @@ class Frontier(Initializer):
         candidates: A start is the rarest of so many kept states, drawn at random; 8 by default.
         cells: It keeps the first visit in each cell of a grid with so many cells to an axis.
         capacity: The most states that it keeps, 10,000 by default. Past that, the cells grow.
+        unbounded: Whether states outside the space are starts too. Its bounds then give only
+            each axis's scale.
     """
 
     _name = "frontier"
@@ -177,6 +179,7 @@ class Frontier(Initializer):
     candidates: int | None = None
     cells: int | None = None
     capacity: int | None = None
+    unbounded: bool | None = None
 
     def _written(self, functions: Functions) -> dict[str, Any]:
         return {
@@ -185,6 +188,7 @@ class Frontier(Initializer):
             "candidates": plain(self.candidates),
             "cells": plain(self.cells),
             "capacity": plain(self.capacity),
+            "unbounded": plain(self.unbounded),
         }
 
 

@@ -2,7 +2,7 @@
 
 import json
 import os
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from os import PathLike
 from pathlib import Path
 from threading import RLock
@@ -32,10 +32,10 @@ def state_of(space: Space, state: StateLike, name: str) -> Array:
     return values.reshape(-1)
 
 
-def _sources(config: dict[str, Any]) -> set[str]:
+def _leaves(config: dict[str, Any]) -> list[dict[str, Any]]:
+    """The initializers that make the starts, inside any composition."""
     parts = [config, *config.get("parts", ()), *config.get("stages", ())]
-    inner = [_sources(part["of"]) for part in parts if "of" in part]
-    return set().union(*inner) if inner else {config["name"]}
+    return [leaf for part in parts if "of" in part for leaf in _leaves(part["of"])] or [config]
 
 
 class Starts:
@@ -110,14 +110,14 @@ class Starts:
 
     def observe(self, state: StateLike) -> None:
         """Records one visit. It may lie outside the box, like the step that ends an episode."""
-        self._visit(self._one(state).tobytes(), False)
+        self._visit(state, ended=False)
 
     def observe_end(self, state: StateLike) -> None:
         """Records a visit that terminated its episode. A `Frontier` will not start there.
 
         A cut at a time limit is an ordinary visit.
         """
-        self._visit(self._one(state).tobytes(), True)
+        self._visit(state, ended=True)
 
     def keeps(self, state: StateLike) -> bool:
         """Whether a `Frontier` keeps this very state, to the bit, as a possible start.
@@ -185,15 +185,10 @@ class Starts:
             raise ValueError(f"`state` has the shape {values.shape}; give rows to `observe_many`")
         return values
 
-    def _visit(self, state: bytes, ended: bool) -> bool:
-        """Records the bytes of a visit, and tells whether it `keeps` it."""
+    def _visit(self, state: StateLike, *, ended: bool) -> None:
+        values = self._one(state).tobytes()
         with self._lock:
-            return self._native.observe(state, ended)
-
-    def _suggest(self, count: int, within: Callable[[Array], Array] | None = None) -> Array:
-        """`suggest_many` without the checks of arguments, for the resets of a fast simulator."""
-        with self._lock:
-            return self._native.suggest(count, [], within)
+            self._native.observe(values, ended)
 
     def _restart(self, seed: int) -> None:
         """Forgets all that it has seen, and keeps its settings and its reference."""
@@ -201,10 +196,19 @@ class Starts:
             self._native.restart(whole(seed, "seed"), self._functions.lent())
             self._process, self._snapshots = os.getpid(), {}
 
+    def _config(self) -> dict[str, Any]:
+        """The initializer's settings as Rust has them, with every default."""
+        with self._lock:
+            config: dict[str, Any] = json.loads(self._native.config_json())
+        return config
+
     def _sources(self) -> set[str]:
         """The names of the initializers that make its starts, inside any composition."""
-        with self._lock:
-            return _sources(json.loads(self._native.config_json()))
+        return {leaf["name"] for leaf in _leaves(self._config())}
+
+    def _is_unbounded(self) -> bool:
+        """Whether the bounds of its space give only a scale."""
+        return all(leaf.get("unbounded") for leaf in _leaves(self._config()))
 
     def __getstate__(self) -> tuple[Any, ...]:
         with self._lock:

@@ -4,11 +4,14 @@ use std::collections::HashMap;
 
 use serde::{Deserialize, Serialize};
 
-use crate::{Error, Result, Space};
+use crate::{Axis, Error, Result, Space};
 
 /// The number of an axis's first cell. Its bits alternate, so however often cells are joined, the
 /// box stays clear of the coarsest borders and ends up in one cell.
 const FIRST_CELL: u32 = 0x5555_5555;
+/// On an axis without bounds, the middle of the box lies so many of its widths past the first cell.
+/// It decides which cells are joined, and so which starts a seed gives.
+const MIDDLE: f64 = 5_000.0;
 
 /// The first state that was visited in each cell of a grid over the box.
 ///
@@ -18,6 +21,8 @@ pub(super) struct Archive {
     space: Space,
     cells: usize,
     capacity: usize,
+    /// Whether the grid goes on outside the box.
+    unbounded: bool,
     contents: Contents,
     /// The row of [`Contents::states`] that each cell holds.
     rows: HashMap<Box<[u32]>, usize>,
@@ -33,11 +38,12 @@ pub(super) struct Contents {
 
 impl Archive {
     /// An empty archive, whose grid begins with `cells` to an axis.
-    pub(super) fn new(space: &Space, cells: usize, capacity: usize) -> Self {
+    pub(super) fn new(space: &Space, cells: usize, capacity: usize, unbounded: bool) -> Self {
         Self {
             space: space.clone(),
             cells,
             capacity,
+            unbounded,
             contents: Contents::default(),
             rows: HashMap::new(),
         }
@@ -45,7 +51,7 @@ impl Archive {
 
     /// An empty archive of the same settings.
     pub(super) fn emptied(&self) -> Self {
-        Self::new(&self.space, self.cells, self.capacity)
+        Self::new(&self.space, self.cells, self.capacity, self.unbounded)
     }
 
     /// An archive of the same settings that holds what [`contents`](Self::contents) gave.
@@ -122,8 +128,15 @@ impl Archive {
     fn can_start(&self, state: &[f64]) -> bool {
         let mut values = self.space.axes().iter().zip(state);
         values.all(|(axis, &value)| {
-            (axis.is_periodic() && axis.levels().is_none()) || axis.check_start(value).is_ok()
+            (axis.is_periodic() && axis.levels().is_none())
+                || self.goes_on(axis)
+                || axis.check_start(value).is_ok()
         })
+    }
+
+    /// Whether the grid goes on past the ends of this axis.
+    fn goes_on(&self, axis: &Axis) -> bool {
+        self.unbounded && !axis.is_periodic() && axis.is_continuous()
     }
 
     fn cell(&self, state: &[f64]) -> Box<[u32]> {
@@ -132,10 +145,16 @@ impl Archive {
         let numbers = values.map(|(index, (axis, &value))| {
             // Labels are not near each other, so each begins with a cell of its own.
             let cells = axis.labels().map_or(self.cells, <[_]>::len) as u32;
-            let share = (axis.to_mapped(value) + 1.0) / 2.0;
-            let number = ((share * f64::from(cells)) as u32).min(cells - 1);
+            let (mapped, across) = (axis.to_mapped(value), f64::from(cells));
+            let number = if self.goes_on(axis) {
+                // Past a billion cells from the box, the outermost cell takes all.
+                let middle = f64::from(FIRST_CELL) + MIDDLE * across.min(100.0);
+                (middle + (mapped / 2.0 * across).floor()) as u32
+            } else {
+                FIRST_CELL + (((mapped + 1.0) / 2.0 * across) as u32).min(cells - 1)
+            };
             let doubled = doublings / dims + usize::from(index < doublings % dims);
-            (FIRST_CELL + number).unbounded_shr(doubled.min(32) as u32)
+            number.unbounded_shr(doubled.min(32) as u32)
         });
         numbers.collect()
     }

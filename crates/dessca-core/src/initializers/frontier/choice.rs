@@ -68,7 +68,8 @@ impl Choice<'_> {
             let rows: Vec<usize> = (0..count)
                 .map(|_| open.swap_remove(rng.random_range(0..open.len())))
                 .collect();
-            let states = rows.iter().flat_map(|&row| self.within_one_turn(row));
+            let states = rows.iter().map(|&row| self.archive.state(row));
+            let states = states.flat_map(|state| self.wanted.space().within_one_turn(state));
             let weights = self.slice.weights_in_units(states.collect())?;
             for (row, weight) in rows.into_iter().zip(weights) {
                 if weight == 0.0 {
@@ -81,18 +82,6 @@ impl Choice<'_> {
             }
         }
         Ok(found)
-    }
-
-    /// A state as a reference expects it, with every periodic value within its bounds.
-    fn within_one_turn(&self, row: usize) -> impl Iterator<Item = f64> {
-        let values = self.wanted.space().axes().iter();
-        values.zip(self.archive.state(row)).map(|(axis, &value)| {
-            if (axis.low()..=axis.high()).contains(&value) {
-                value
-            } else {
-                axis.to_units(axis.to_mapped(value))
-            }
-        })
     }
 
     /// The index of the first candidate with the highest `c* - ĉ`.

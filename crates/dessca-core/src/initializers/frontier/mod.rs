@@ -52,6 +52,7 @@ impl Restarts {
         candidates: usize,
         cells: Option<usize>,
         capacity: usize,
+        unbounded: bool,
     ) -> Result<Self> {
         let space = setting.space();
         let cells = cells
@@ -64,7 +65,7 @@ impl Restarts {
         Ok(Self {
             wanted: setting.wanted().clone(),
             candidates,
-            archive: Archive::new(space, cells, capacity),
+            archive: Archive::new(space, cells, capacity, unbounded),
             visited: Visited::new(setting, estimator, Some(memory))?,
             own: own.map(|own| own.build(&setting.part(0))).transpose()?,
             rng: generator(setting.seed(), "frontier"),

@@ -28,6 +28,8 @@ _PLANTS = {
     "Maze": "maze",
     "Pendulum": "pendulum",
     "SwingUp": "swing-up",
+    "Balance": "balance",
+    "Field": "field",
 }
 
 for _id, _name in _PLANTS.items():

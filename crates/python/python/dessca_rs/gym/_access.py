@@ -2,11 +2,12 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 from numpy.typing import ArrayLike
 
 from .._inputs import Array
+from .._schedule import WHOLE
 
 GetState = Callable[[Any], ArrayLike | Mapping[str, Any]]
 SetState = Callable[[Any, Array], Any]
@@ -14,6 +15,7 @@ ResetOptions = Callable[[Any, Array], Mapping[str, Any]]
 Save = Callable[[Any], Any]
 Restore = Callable[[Any, Any], Any]
 Accept = Callable[[Any], bool]
+Origin = Literal["own", "exploring", "given"]
 
 
 class Start(NamedTuple):
@@ -22,6 +24,12 @@ class Start(NamedTuple):
     state: Array | None  # None for the environment's own reset
     snapshot: Any = None  # restored in place of setting the state
     binding: bool = False  # the environment may not refuse it
+    steps: int = WHOLE  # after which the episode is cut
+
+    @property
+    def origin(self) -> Origin:
+        """Who chose it: the environment, the initializer or the caller of `reset`."""
+        return "own" if self.state is None else "given" if self.binding else "exploring"
 
 
 OWN = Start(None, binding=True)

@@ -4,21 +4,21 @@ import warnings
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
-from math import isclose, pi, remainder, tau
+from math import pi, remainder, tau
 from typing import Any
 
 import numpy as np
 
 from .._space import Axis, Space
 from ._access import Access, GetState
-from ._unbounded import WIDENING
+from ._released import is_widened_angle
 
 # A plain axis of this share of a turn, or more, was surely meant to hold every angle.
 WHOLE_TURN = 0.9
 
 
-def with_turns(access: Access, own: Sequence[Axis], space: Space) -> Access:
-    """Reads the angles of a widened `space` from -π to π, so that one more turn is nothing new.
+def with_turns(access: Access, own: Sequence[Axis], space: Space, *, unbounded: bool) -> Access:
+    """Reads the angles of an `unbounded` space from -π to π, so that one more turn is nothing new.
 
     `own` has the environment's axis for each of `space`, which tells what is an angle. A user's
     axis is taken as it is, with a warning if it should be periodic.
@@ -27,7 +27,7 @@ def with_turns(access: Access, own: Sequence[Axis], space: Space) -> Access:
     for index, (axis, given) in enumerate(zip(own, space, strict=True)):
         if not axis.periodic or given.periodic:
             continue
-        if isclose(given.high - given.low, WIDENING * tau):
+        if unbounded or is_widened_angle(given):
             angles.append(index)
         elif given.high - given.low >= WHOLE_TURN * tau:
             warnings.warn(

@@ -5,16 +5,16 @@ from copy import deepcopy
 from dataclasses import dataclass, replace
 from functools import partial
 from itertools import islice
-from numbers import Real
 from typing import Any, NamedTuple
 
 import numpy as np
 from gymnasium import Wrapper, spaces
 from gymnasium.wrappers import Autoreset
 
-from .._configs import Dessca, Frontier, Initializer, KdTree
+from .._configs import Dessca, Frontier, Initializer, KdTree, Uniform
 from .._densities import DensityLike, RegionLike
 from .._inputs import whole
+from .._schedule import Own, Scheduler, is_auto, write_schedule
 from .._space import Axis, Space
 from .._starts import Starts
 from ._access import Accept, Access, GetState, ResetOptions, Restore, Save, SetState
@@ -24,13 +24,12 @@ from ._known import Classic, Known, OurPlant, in_start_region
 from ._mujoco import MAX_AXES, Mujoco
 from ._plants import Plant
 from ._spaces import AnySpace, as_space, observed_axes, places
-from ._unbounded import WIDENING, narrowed, widened
+from ._unbounded import plain_axes, unbounded
 
 Coordinates = Sequence[str] | Mapping[str, Sequence[float]]
 
 # Without a limit, each reset of a long run would be slower than the last.
 WINDOW = 50_000  # visits
-FRONTIER_OWN = 0.2
 TRIES = 20
 MAX_TRIES = 1_000
 
@@ -48,7 +47,7 @@ class WrapperArguments:
     coordinates: Coordinates | None = None
     accept: Accept | None = None
     tries: int = TRIES
-    own: float | None = None
+    own: Own = None
     initializer: Initializer | None = None
     region: RegionLike | None = None
     density: DensityLike | None = None
@@ -83,10 +82,7 @@ class WrapperArguments:
                 )
         if whole(self.tries, "tries") not in range(1, MAX_TRIES + 1):
             raise ValueError(f"`tries` must be from 1 to {MAX_TRIES:,}, not {self.tries}")
-        if self.own is not None and not isinstance(self.own, Real):
-            raise TypeError(f"`own` must be a share of the episodes, not {self.own!r}")
-        if self.own is not None and not 0 <= float(self.own) <= 1:
-            raise ValueError(f"`own` must be a share from 0 to 1, not {self.own}")
+        is_auto(self.own)
 
     @property
     def _has_setter(self) -> bool:
@@ -114,20 +110,18 @@ class WrapperArguments:
         if self.save is not None and self.restore is not None:
             save, restore = partial(_save_copy, self.save), partial(_restore_copy, self.restore)
             access = replace(access, save=save, restore=restore)
-        if plan.unbounded:
-            access = replace(access, tolerance=access.tolerance / WIDENING)
 
         starts = self._new_starts(plan) if self.starts is None else self.starts
         _check_sources(starts, access, type(env).__name__)
-        own = FRONTIER_OWN if "frontier" in starts._sources() else 0.0
+        snapshots = access.save is not None and "frontier" in starts._sources()
         history = History(
             starts,
+            Scheduler(write_schedule(self.own, starts, snapshots=snapshots)),
             private=self.starts is None,
-            own=own if self.own is None else float(self.own),
             tries=self.tries if access.refuses else 1,
             bounded=not plan.unbounded and self.starts is None,
             sets=access.sets,
-            saves=access.save is not None,
+            keeps_snapshots=snapshots,
             start_options=frozenset() if known is None else known.start_options,
         )
         return access, history
@@ -137,10 +131,13 @@ class WrapperArguments:
         if plan.unbounded:
             if self.density is not None:
                 raise TypeError("a `density` needs a `space`")
-            space, initializer = widened(space), narrowed(initializer, space)
+            space, initializer = plain_axes(space), unbounded(initializer, len(space))
         elif initializer is None:
             searches = plan.access.sets and self.save is None
             initializer = (Dessca if searches else Frontier)(KdTree(window=WINDOW))
+            # The search gains nothing over random starts there, but only it follows a density.
+            if searches and is_auto(self.own) and self.density is None:
+                initializer = Uniform()
         region = plan.region if self.region is None else self.region
         return Starts(space, initializer, region=region, density=self.density)
 
@@ -168,7 +165,9 @@ class WrapperArguments:
             chosen = places(given.names, names, owner)
             if self.space is not None:
                 known.check(given, chosen)
-            access = with_turns(known.access(chosen), [known.axes[at] for at in chosen], given)
+            resumed = self.starts is not None and self.starts._is_unbounded()
+            axes = [known.axes[at] for at in chosen]
+            access = with_turns(known.access(chosen), axes, given, unbounded=resumed)
             if not isinstance(env, Plant) or self.region is not None or self.starts is not None:
                 return _Plan(access, given)
             if chosen == known.coordinates():
@@ -180,7 +179,7 @@ class WrapperArguments:
         chosen = places(wanted, names, owner) if wanted else known.coordinates()
         ours, axes = known.access(chosen), [known.axes[place] for place in chosen]
         access = Access(ours.get_state, save=ours.save, restore=ours.restore)
-        access = with_turns(access, axes, widened(Space(axes)))
+        access = with_turns(access, axes, plain_axes(Space(axes)), unbounded=True)
         return _Plan(access, self._scales(axes), unbounded=True)
 
     def _with_snapshots(self, stack: Any, known: Known | None, given: Space | None) -> "_Plan":

@@ -16,7 +16,12 @@ SNAPSHOT_STEPS = 500
 
 def relay(history: History, index: int) -> Relay:
     """The end of the line that the environment with this number holds."""
-    return Relay(index, history.tries, wants_snapshots=history.keeps_snapshots)
+    return Relay(
+        index,
+        history.tries,
+        wants_snapshots=history.keeps_snapshots,
+        reads_rewards=history.reads_rewards,
+    )
 
 
 class Dealer:
@@ -61,7 +66,7 @@ class Dealer:
         history = self.history
         if self._reference != history.starts._reference:
             self._reference, self._spares = history.starts._reference, [[] for _ in self._spares]
-        drawn = iter(history.draw(sum(start is None for start in chosen.values())))
+        drawn = iter(history.draw([index for index, start in chosen.items() if start is None]))
         offers = {}
         for index, start in chosen.items():
             start, spares = start or next(drawn), self._spares[index]

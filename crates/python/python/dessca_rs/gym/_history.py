@@ -5,19 +5,17 @@ import multiprocessing
 import os
 import warnings
 from collections.abc import Mapping
-from contextlib import suppress
-from math import floor
 from typing import Any, Literal
 
 import numpy as np
 
 from .._inputs import Array
-from .._native import NoStart
-from .._space import Space
+from .._schedule import Scheduler
 from .._starts import Starts, state_of
-from ._access import OWN, Start
+from ._access import OWN, Origin, Start
 from ._placing import Options
 from ._relay import Report
+from ._released import history_state
 from ._trail import Trail
 
 # What a caller of `reset` may ask for: a state, some of its values, or the own reset.
@@ -35,53 +33,54 @@ STALE_SHARE = 0.25
 
 
 class History:
-    """A `Starts`, and the choices around it. It is the `Source` of a single environment.
+    """A `Starts`, its scheduler and its snapshots. It is the `Source` of a single environment.
 
     Args:
         starts: Where the starts come from.
+        scheduler: Which episodes begin at them.
         private: Whether `starts` is the wrapper's own, which a seed clears.
-        own: The share of episodes that begin at the environment's own reset.
         tries: The most starts that are drawn for one episode.
-        bounded: Whether the bounds of the space are known to be real, and no widened scale.
+        bounded: Whether the bounds of the space are known to be real, and no mere scale.
         sets: Whether the environment can start at a state that has no snapshot.
-        saves: Whether it can be saved and restored.
+        keeps_snapshots: Whether episodes restart from snapshots.
         start_options: The options of `reset` that we know to choose the own start.
     """
 
     def __init__(
         self,
         starts: Starts,
+        scheduler: Scheduler,
         *,
         private: bool,
-        own: float,
         tries: int,
         bounded: bool,
         sets: bool,
-        saves: bool,
+        keeps_snapshots: bool,
         start_options: frozenset[str],
     ) -> None:
         self.starts, self.tries, self.bounded = starts, tries, bounded
-        self._private, self._own, self._sets = private, own, sets
-        self._start_options = start_options
-        self._archives = "frontier" in starts._sources()
+        self._scheduler, self._private, self._sets = scheduler, private, sets
+        self.keeps_snapshots, self._start_options = keeps_snapshots, start_options
         self._searches = bool({"dessca", "balanced"} & starts._sources())
-        self.keeps_snapshots = saves and self._archives
         self._seeds_in_a_row: set[int] = set()
         self._warned: set[str] = set()
         self._forget()
 
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state if "_scheduler" in state else history_state(state))
+
     def _forget(self) -> None:
-        self.trail = Trail()
-        # The archived states whose latest step ended the episode, and the one that steps next.
-        self._doomed: set[bytes] = set()
-        self._last_kept: bytes | None = None
-        self._last_kept_by: dict[int, bytes | None] = {}  # for each member of a vector
-        self._episodes = self._first_steps = self._short = self._empty_handed = self._prune_at = 0
+        self.trail, self._scheduler = Trail(), self._scheduler.afresh()
+        self._first_steps = self._short = self._prune_at = 0
+
+    @property
+    def reads_rewards(self) -> bool:
+        return self._scheduler.reads_rewards
 
     def next_start(self, seed: int | None, options: Options) -> Start:
         request = self.check_request(options)
         self.on_reset(seed)
-        return self.chosen(request) or self.draw(1)[0]
+        return self.chosen(request) or self.draw([0])[0]
 
     def on_reset(self, seed: int | None) -> bool:
         """Begins afresh on a seed, since Gymnasium wants the seed alone to fix what follows.
@@ -129,7 +128,7 @@ class History:
                 raise ValueError(f'`start` must be a state or "own", not "{start}"')
             return "own"
         if start is not None:
-            return _checked(self.starts.space, start)
+            return _checked(self.starts, start)
         if others & self._start_options:
             return "own"
         if others:
@@ -147,38 +146,29 @@ class History:
         if isinstance(request, str):
             return OWN
         state = self.starts.suggest(hold=request) if isinstance(request, Mapping) else request
-        return self._start_at(state)._replace(binding=True)
+        return Start(state, self._snapshot_of(state), binding=True)
 
-    def draw(self, count: int) -> list[Start]:
-        """The starts of the next episodes. The own resets are spaced evenly among them."""
-        numbers = range(self._episodes, self._episodes + count)
-        own = [floor((number + 1) * self._own) > floor(number * self._own) for number in numbers]
-        suggested = iter(self.suggest(own.count(False)))
-        self._episodes += count
-        return [OWN if is_own else next(suggested, OWN) for is_own in own]
+    def draw(self, envs: list[int]) -> list[Start]:
+        """The start of the next episode in each of these environments."""
+        with self.starts._lock:
+            states = self._scheduler.native.suggest(self.starts._native, envs)
+        self._check_fallbacks()
+        return [OWN if state is None else self._exploring(np.array(state)) for state in states]
 
     def suggest(self, count: int) -> list[Start]:
-        """`count` starts that lie apart, or none while a frontier has none to give."""
-        try:
-            states = self._states(count) if count else ()
-        except NoStart as error:
-            if not self._archives:
-                raise
-            self._empty_handed += 1
-            if self._empty_handed == EMPTY_HANDED:
-                self._warn("empty", f"episodes still begin at the environment's own reset: {error}")
-            return []
-        return [self._start_at(state) for state in states]
+        """`count` starts out of turn, or none while a frontier has none to give."""
+        with self.starts._lock:
+            states = self._scheduler.native.spares(self.starts._native, count)
+        self._check_fallbacks()
+        return [self._exploring(state) for state in states]
 
-    def _states(self, count: int) -> Array:
-        # A robot's rarest states are those in which it is about to fall.
-        if self._doomed:
-            with suppress(NoStart):
-                return self.starts._suggest(count, self._not_doomed)
-        return self.starts._suggest(count)
+    def _check_fallbacks(self) -> None:
+        count, reason = self._scheduler.native.fallbacks()
+        if count >= EMPTY_HANDED:
+            self._warn("empty", f"episodes still begin at the environment's own reset: {reason}")
 
-    def _not_doomed(self, states: Array) -> Array:
-        return np.array([state.tobytes() not in self._doomed for state in states], dtype=np.float64)
+    def _exploring(self, state: Array) -> Start:
+        return Start(state, self._snapshot_of(state), steps=self._scheduler.short)
 
     def another(self) -> Start:
         return next(iter(self.suggest(1)), OWN)
@@ -188,7 +178,7 @@ class History:
         if self._searches:
             self.starts.unreachable(state)
 
-    def _start_at(self, state: Array) -> Start:
+    def _snapshot_of(self, state: Array) -> Any:
         snapshot = self.starts._snapshots.get(state.tobytes()) if self.keeps_snapshots else None
         if snapshot is None and not self._sets:
             raise ValueError(
@@ -196,17 +186,23 @@ class History:
                 "set it in, only a snapshot can be restored. Snapshots are taken by the wrapper, "
                 "and are kept when a Starts is pickled, but not by `save`"
             )
-        return Start(state, snapshot)
+        return snapshot
 
-    def record(self, state: bytes, ended: bool) -> bool:
-        kept = self.starts._visit(state, ended)
+    def begin(self, state: bytes, origin: Origin, env: int = 0) -> bool:
+        with self.starts._lock:
+            kept = self._scheduler.native.begin(self.starts._native, env, state, origin)
+        self.trail.starts.add(state)
         self.trail.visits.add(state)
-        if not self.keeps_snapshots:
-            return False
-        if self._last_kept is not None:
-            (self._doomed.add if ended else self._doomed.discard)(self._last_kept)
-        self._last_kept = state if kept else None
-        return kept and state not in self.starts._snapshots
+        return kept and self.keeps_snapshots and state not in self.starts._snapshots
+
+    def record(
+        self, state: bytes, reward: float, terminated: bool, truncated: bool, env: int = 0
+    ) -> bool:
+        starts, scheduler = self.starts, self._scheduler.native
+        with starts._lock:
+            kept = scheduler.step(starts._native, env, state, reward, terminated, truncated)
+        self.trail.visits.add(state)
+        return kept and self.keeps_snapshots and state not in starts._snapshots
 
     def keep(self, state: bytes, snapshot: Any) -> None:
         snapshots = self.starts._snapshots
@@ -215,11 +211,7 @@ class History:
             kept = {row.tobytes() for row in self.starts.kept()}
             for key in snapshots.keys() - kept:
                 del snapshots[key]
-            self._doomed &= kept
             self._prune_at = int(len(snapshots) * (1 + STALE_SHARE))
-
-    def begun(self, state: bytes) -> None:
-        self.trail.starts.add(state)
 
     def first_step(self, ended: bool) -> None:
         self._first_steps += 1
@@ -233,15 +225,11 @@ class History:
 
     def take(self, member: int, report: Report) -> None:
         """Learns all that the `Relay` with this number wrote down."""
-        self._last_kept = self._last_kept_by.get(member)
         for start in report.refused:
             self.refuse(start)
-        for number, state in enumerate(report.visits):
-            if self.record(state, number in report.ends):
-                self.keep(state, report.snapshots[number])
-        self._last_kept_by[member] = self._last_kept
-        for state in report.begun:
-            self.begun(state)
+        for number, visit in enumerate(report.visits):
+            if self.begin(*visit, member) if len(visit) == 2 else self.record(*visit, member):
+                self.keep(visit[0], report.snapshots[number])
         for ended in report.first_steps:
             self.first_step(ended)
 
@@ -263,21 +251,29 @@ class Keeper:
         """The history that the starts come from, with all visits so far."""
         return self._history().starts
 
+    def exploring(self) -> Array:
+        """The share of the steps that explored, over time, in up to 32 rows.
+
+        A row has the steps so far, of all environments, and the share since the row before.
+        """
+        return np.array(self._history()._scheduler.native.exploring()).reshape(-1, 2)
+
     def plot(self, *axes: str) -> Any:
         """A matplotlib figure of the starts and visits on the named axes, or on the first four."""
         history = self._history()
         return history.trail.plot(history.starts.space, axes, whole=history.bounded)
 
 
-def _checked(space: Space, start: Any) -> Array | Mapping[str, Any]:
+def _checked(starts: Starts, start: Any) -> Array | Mapping[str, Any]:
     """A whole start within the limits, or a dict that leaves some axes to be chosen."""
+    space, unbounded = starts.space, starts._is_unbounded()
     if isinstance(start, Mapping) and set(start) < set(space.names):
         return start
     state = state_of(space, start, "start").copy()
     if state.shape != (len(space),):
         raise ValueError(f"`start` must have the shape ({len(space)},), not {state.shape}")
     for index, (axis, value) in enumerate(zip(space, space._checked(state), strict=True)):
-        if axis.periodic or axis.low <= value <= axis.high:
+        if unbounded or axis.periodic or axis.low <= value <= axis.high:
             continue
         # An observation in single precision may lie on a limit, and yet just outside it.
         state[index] = limit = min(max(value, axis.low), axis.high)

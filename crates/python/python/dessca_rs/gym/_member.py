@@ -7,8 +7,10 @@ import gymnasium
 import numpy as np
 
 from .._inputs import Array
+from .._native import Scheduler
+from .._schedule import WHOLE
 from .._space import Space
-from ._access import OWN, Access, Start
+from ._access import OWN, Access, Origin, Start
 from ._observing import observe, shows
 from ._placing import Options, Placer, Replaced, Reset, reset_through
 from ._relay import Relay, Report
@@ -19,6 +21,10 @@ class Source(Protocol):
 
     tries: int
 
+    @property
+    def reads_rewards(self) -> bool:
+        """Whether the rewards that it is told matter."""
+
     def next_start(self, seed: int | None, options: Options) -> Start:
         """The start for a reset with these arguments."""
 
@@ -28,21 +34,33 @@ class Source(Protocol):
     def another(self) -> Start:
         """A start in place of a refused one."""
 
-    def record(self, state: bytes, ended: bool) -> bool:
-        """Takes a visit, and tells whether it wants a snapshot of it."""
+    def begin(self, state: bytes, origin: Origin) -> bool:
+        """Learns where an episode began, and tells whether it wants a snapshot of that."""
+
+    def record(self, state: bytes, reward: float, terminated: bool, truncated: bool) -> bool:
+        """Learns where a step led, and tells whether it wants a snapshot of that."""
 
     def keep(self, state: bytes, snapshot: Any) -> None:
         """Takes that snapshot."""
-
-    def begun(self, state: bytes) -> None:
-        """Learns where an episode began."""
 
     def first_step(self, ended: bool) -> None:
         """Learns whether an episode from one of its starts ended at once."""
 
 
+def _checked_reward(reward: Any) -> float:
+    """It is checked here, so that no report holds a step that the scheduler would refuse."""
+    try:
+        number = float(reward.item() if isinstance(reward, np.ndarray) else reward)
+    except (TypeError, ValueError):
+        raise TypeError(f'with own="auto", a reward must be one number, not {reward!r}') from None
+    Scheduler.check_reward(number)
+    return number
+
+
 class Member(gymnasium.Wrapper[Any, Any, Any, Any]):
     """The work that is done where the environment lives."""
+
+    _steps_left = WHOLE  # until the episode is cut
 
     def __init__(self, env: Any, access: Access, space: Space, source: Source) -> None:
         super().__init__(env)
@@ -59,7 +77,11 @@ class Member(gymnasium.Wrapper[Any, Any, Any, Any]):
         """Steps the environment and records where it arrived."""
         result = self.env.step(action) if self._is_checked else self._checked_step(action)
         state, ended = self._placer.read(result[0]), bool(result[2])
-        if self._source.record(state, ended):
+        reward = _checked_reward(result[1]) if self._source.reads_rewards else 0.0
+        if self._steps_left == 1 and not ended:
+            result = (*result[:3], True, result[4])
+        self._steps_left -= 1
+        if self._source.record(state, reward, ended, bool(result[3])):
             self._save(state)
         if self._awaits_first_step:
             self._awaits_first_step = False
@@ -103,11 +125,9 @@ class Member(gymnasium.Wrapper[Any, Any, Any, Any]):
             options = {key: value for key, value in options.items() if key != "start"}
         observation, info = reset_through(self.env, begin, seed, options)
         state = self._placer.read(observation)
-        # A start that no step leads back to would otherwise be suggested for ever.
-        if source.record(state, False):
+        if source.begin(state, start.origin):
             self._save(state)
-        source.begun(state)
-        self._awaits_first_step = not start.binding
+        self._awaits_first_step, self._steps_left = not start.binding, start.steps
         begun = np.frombuffer(state)
         if start.state is not None and start.state.tobytes() != state:
             # Where the observation stands for the state, a wrapper may have changed it.

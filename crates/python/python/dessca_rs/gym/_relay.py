@@ -4,20 +4,25 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from .._inputs import Array
-from ._access import OWN, Start
+from ._access import OWN, Origin, Start
 from ._placing import Options
+from ._released import report_state
+
+# The arguments of `begin` or of `record`.
+Visit = tuple[bytes, Origin] | tuple[bytes, float, bool, bool]
 
 
 @dataclass
 class Report:
     """What happened in one environment since its last report."""
 
-    visits: list[bytes] = field(default_factory=list)
-    ends: set[int] = field(default_factory=set)  # the visits that ended an episode
+    visits: list[Visit] = field(default_factory=list)
     snapshots: dict[int, Any] = field(default_factory=dict)  # by visit
-    begun: list[bytes] = field(default_factory=list)
     refused: list[Array] = field(default_factory=list)
     first_steps: list[bool] = field(default_factory=list)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(report_state(state) if "ends" in state else state)
 
 
 class Relay:
@@ -27,7 +32,12 @@ class Relay:
     next start, and after it the spare ones that may be needed.
     """
 
-    def __init__(self, index: int, tries: int, *, wants_snapshots: bool) -> None:
+    reads_rewards = False  # for those that were pickled without it
+
+    def __init__(
+        self, index: int, tries: int, *, wants_snapshots: bool, reads_rewards: bool
+    ) -> None:
+        self.reads_rewards = reads_rewards
         self._index, self.tries, self._wants_snapshots = index, tries, wants_snapshots
         self._start: Start | None = None
         self._spares: list[Start] = []
@@ -54,17 +64,16 @@ class Relay:
     def another(self) -> Start:
         return self._spares.pop(0) if self._spares else OWN
 
-    def record(self, state: bytes, ended: bool) -> bool:
-        if ended:
-            self._report.ends.add(len(self._report.visits))
-        self._report.visits.append(state)
-        return self._wants_snapshots and not ended
+    def begin(self, state: bytes, origin: Origin) -> bool:
+        self._report.visits.append((state, origin))
+        return self._wants_snapshots
+
+    def record(self, state: bytes, reward: float, terminated: bool, truncated: bool) -> bool:
+        self._report.visits.append((state, reward, terminated, truncated))
+        return self._wants_snapshots and not terminated
 
     def keep(self, state: bytes, snapshot: Any) -> None:
         self._report.snapshots[len(self._report.visits) - 1] = snapshot
-
-    def begun(self, state: bytes) -> None:
-        self._report.begun.append(state)
 
     def first_step(self, ended: bool) -> None:
         self._report.first_steps.append(ended)

@@ -1,19 +1,13 @@
-"""A frontier on coordinates of which only the scale is known, and no bounds.
-
-A frontier keeps only the states inside its box. So each axis is widened far beyond its scale, and
-the kernels and cells are narrowed by as much. States, regions and plots stay in the user's units.
-"""
+"""A frontier on coordinates of which only the scale is known, and no bounds."""
 
 from dataclasses import replace
 from math import sqrt
+from typing import Any
 
-from .._configs import Exact, Frontier, Initializer, Recursive
-from .._inputs import floats, whole
+from .._configs import Exact, Frontier, Initializer
 from .._space import Axis, Space
-from .._starts import Starts
 
-WIDENING = 10_000
-# The scale is a guess, so the grid begins as fine as it can, and coarsens to fit the capacity.
+# The scale is a guess, so the grid begins fine, and coarsens to fit the capacity.
 CELLS = 100
 CAPACITY = 2_000  # states
 # The visits that count: fewer with more axes, as each reset reads them all.
@@ -21,37 +15,29 @@ WINDOW_NUMBERS = 100_000
 LEAST_WINDOW = 10_000
 
 
-def widened(scales: Space) -> Space:
-    """The box for axes whose bounds give only their scale."""
-    axes = []
-    for axis in scales:
-        centre, reach = (axis.high + axis.low) / 2, WIDENING * (axis.high - axis.low) / 2
-        axes.append(Axis(axis.name, centre - reach, centre + reach))
-    return Space(axes)
+def plain_axes(scales: Space) -> Space:
+    """Axes of the same scales that neither wrap nor have steps, so that any state fits."""
+    return Space([Axis(axis.name, axis.low, axis.high) for axis in scales])
 
 
-def narrowed(frontier: Initializer | None, scales: Space) -> Frontier:
-    """The settings that do in the widened box what `frontier` would do in that of the scales."""
+def unbounded(frontier: Initializer | None, dims: int) -> Frontier:
+    """`frontier`, with settings that suit a guessed scale where it has none of its own."""
     frontier = Frontier() if frontier is None else frontier
-    estimator = getattr(frontier, "estimator", None)
-    if not (
-        isinstance(frontier, Frontier)
-        and isinstance(estimator, Exact | Recursive)
-        and estimator.scale in (None, "fixed")
-    ):
+    if not isinstance(frontier, Frontier):
         raise TypeError(
-            "without a `space`, the initializer must be a Frontier, with Exact, KdTree or "
-            f"Recursive at a fixed scale; pass `space` for {frontier!r}"
+            f"without a `space`, the initializer must be a Frontier; pass `space` for {frontier!r}"
         )
-    Starts(scales, frontier)  # so that an error quotes the user's own numbers
-    dims = len(scales)
-    # Points lie further apart in more dimensions. In two, this is the estimators' own default.
-    bandwidth = 0.1 * sqrt(dims / 2) if estimator.bandwidth is None else estimator.bandwidth
-    estimator = replace(estimator, bandwidth=floats(bandwidth, "bandwidth") / WIDENING)
-    if isinstance(estimator, Exact) and estimator.window is None:
-        estimator = replace(estimator, window=max(WINDOW_NUMBERS // dims, LEAST_WINDOW))
-    cells = CELLS if frontier.cells is None else whole(frontier.cells, "cells", 1)
-    if cells > CELLS:
-        raise ValueError(f"without a `space`, `cells` can be at most {CELLS}, not {cells}")
-    capacity = CAPACITY if frontier.capacity is None else frontier.capacity
-    return replace(frontier, estimator=estimator, cells=cells * WIDENING, capacity=capacity)
+    estimator = frontier.estimator
+    if getattr(estimator, "scale", None) in (None, "fixed"):
+        # Points lie further apart in more dimensions. In two, this is the estimators' own default.
+        estimator = _with_defaults(estimator, bandwidth=0.1 * sqrt(dims / 2))
+    if isinstance(estimator, Exact):
+        estimator = _with_defaults(estimator, window=max(WINDOW_NUMBERS // dims, LEAST_WINDOW))
+    frontier = _with_defaults(frontier, cells=CELLS, capacity=CAPACITY, unbounded=True)
+    return replace(frontier, estimator=estimator)
+
+
+def _with_defaults(config: Any, **defaults: Any) -> Any:
+    """`config` with those of the `defaults` that it has a setting for, and has left open."""
+    open_ = {key: value for key, value in defaults.items() if getattr(config, key, 0) is None}
+    return replace(config, **open_) if open_ else config

@@ -9,6 +9,7 @@ from gymnasium.vector import VectorEnv
 
 from .._configs import Initializer
 from .._densities import DensityLike, RegionLike
+from .._schedule import Own
 from .._starts import Starts
 from ._access import Accept, GetState, ResetOptions, Restore, Save, SetState
 from ._arguments import TRIES, Coordinates, WrapperArguments
@@ -44,9 +45,12 @@ class ExploringStarts(Keeper, Member, RecordConstructorArgs):
             A dict gives each a typical `(low, high)`, as its scale.
         accept: Tells whether the episode may begin where the environment has been put.
         tries: So many refused starts in a row give way to the environment's own reset.
-        own: The share of episodes that begin at the environment's own reset. By default 0.2 with
-            a `Frontier`, and otherwise 0.
-        initializer: As for `Starts`. By default `Dessca`, or `Frontier` where there is no space.
+        own: With `"auto"`, episodes from the environment's own reset run whole, the others are
+            truncated after 40 steps, and the rewards decide how many steps go to each kind. An
+            `Auto` has other settings. A number is the share of episodes that begin at the own
+            reset, and none is cut. By default it is 0.2 with a `Frontier`, and otherwise 0.
+        initializer: As for `Starts`. Where there is no space, it is `Frontier` by default. In a
+            space it is `Uniform` with `"auto"`, and else `Dessca`.
         region: As for `Starts`. The default spaces and the plants have their own.
         density: As for `Starts`.
         starts: Your own history in place of `space`, `initializer`, `region` and `density`.
@@ -72,7 +76,7 @@ class ExploringStarts(Keeper, Member, RecordConstructorArgs):
         coordinates: Coordinates | None = None,
         accept: Accept | None = None,
         tries: int = TRIES,
-        own: float | None = None,
+        own: Own = None,
         initializer: Initializer | None = None,
         region: RegionLike | None = None,
         density: DensityLike | None = None,
@@ -88,7 +92,7 @@ class ExploringStarts(Keeper, Member, RecordConstructorArgs):
             coordinates=coordinates,
             accept=accept,
             tries=tries,
-            own=own,
+            own=decode(own),
             initializer=decode(initializer),
             region=region,
             density=decode(density),
