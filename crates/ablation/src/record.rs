@@ -84,6 +84,8 @@ pub(crate) struct Run {
     pub start_seconds: f64,
     /// The episodes begun, each of which took a reset. Runs of format 1 did not record them.
     pub episodes: Option<u64>,
+    /// With `auto`: the steps at the end of each part of the run, and the share of it that explored.
+    pub exploring: Vec<(u64, f64)>,
     /// Empty for a run that is known only from `runs.csv`.
     pub trace: Trace,
 }
@@ -92,14 +94,22 @@ impl Run {
     /// The area under the learning curve, over the number of steps: each checkpoint's score counts
     /// for the steps since the one before. `None` without checkpoints.
     pub(crate) fn area(&self) -> Option<f64> {
-        let steps = self.curve.last()?.step as f64;
-        let mut before = 0;
-        let strips = self.curve.iter().map(|&Checkpoint { step, score }| {
-            let width = step.saturating_sub(std::mem::replace(&mut before, step));
-            score * (width as f64 / steps)
-        });
-        Some(strips.sum())
+        mean_over_steps(self.curve.iter().map(|point| (point.step, point.score)))
     }
+
+    /// The share of all its steps that explored, if it was an `auto`'s.
+    pub(crate) fn explored(&self) -> Option<f64> {
+        mean_over_steps(self.exploring.iter().copied())
+    }
+}
+
+fn mean_over_steps(points: impl Iterator<Item = (u64, f64)> + Clone) -> Option<f64> {
+    let (steps, mut before) = (points.clone().last()?.0 as f64, 0);
+    let strips = points.map(|(step, value)| {
+        let width = step.saturating_sub(std::mem::replace(&mut before, step));
+        value * (width as f64 / steps)
+    });
+    Some(strips.sum())
 }
 
 /// A validation during training.

@@ -17,7 +17,7 @@ use crate::error::{Error, Result};
 use crate::plan::{ArmSettings, Plan, Task};
 use crate::record::{Measure, Run};
 pub(crate) use row::{Row, Rows, rows_of};
-use stored::{FORMAT, Found};
+use stored::Found;
 
 const PLAN: &str = "sweep.json";
 const TABLE: &str = "runs.csv";
@@ -110,7 +110,7 @@ impl Folder {
         let mut measures = plan.comparisons.iter().map(|comparison| comparison.measure);
         let fits_format_1 = measures.all(|measure| measure == Measure::Score)
             && plan.arms().all(|(_, arm)| arm.first_seed == 0);
-        let format = if fits_format_1 { 1 } else { FORMAT };
+        let format = if fits_format_1 { 1 } else { 2 };
         stored::write_json(&self.path.join(PLAN), format, plan)
     }
 
@@ -219,7 +219,7 @@ impl Folder {
             run,
             settings: task.arm.settings.clone(),
         };
-        stored::write_json(&path(RESULT_ENDING), FORMAT, &file)?;
+        stored::write_json(&path(RESULT_ENDING), file.run.format, &file)?;
         Ok(file.run)
     }
 

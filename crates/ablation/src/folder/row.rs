@@ -23,14 +23,15 @@ pub(crate) fn rows_of<'a>(
         .map(|(_, row)| row)
 }
 
-/// The fields of [`Row`] in order, but for the last two.
+/// The fields of [`Row`] in order, up to those that later formats added.
 const COLUMNS: &str = "env,initializer,estimator,optimizer,seed,steps,score,train_seconds,start_seconds,\
                        coverage,backend,comparison,arm,failure,curve,id,version,vector_path";
 
 /// The first line of a table of some format.
 fn header(format: u32) -> String {
     let episodes = if format > 1 { "episodes," } else { "" };
-    format!("{COLUMNS},{episodes}format")
+    let exploring = if format > 2 { "exploring," } else { "" };
+    format!("{COLUMNS},{episodes}{exploring}format")
 }
 
 /// What a spreadsheet takes for the start of a formula, and the mark that makes it text again.
@@ -61,18 +62,19 @@ pub(crate) struct Row {
     /// The outer `None` is a table or a file of format 1, which has no such column.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     episodes: Option<Option<u64>>,
+    /// `step:share`, as in `curve`. Formats 1 and 2 have no such column.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    exploring: Option<String>,
     /// Last, so that a row cut short anywhere does not read as whole.
-    format: u32,
+    pub format: u32,
 }
 
 impl Row {
     pub(crate) fn new(task: Task<'_>, outcome: std::result::Result<&Run, &str>) -> Self {
         let settings = &task.arm.settings;
         let run = outcome.ok();
-        let curve = run
-            .iter()
-            .flat_map(|run| &run.curve)
-            .map(|point| format!("{}:{}", point.step, point.score));
+        let curve = run.iter().flat_map(|run| &run.curve);
+        let exploring = run.filter(|run| !run.exploring.is_empty());
         Self {
             env: settings.env_name().to_owned(),
             initializer: settings.initializer_name().to_owned(),
@@ -90,12 +92,13 @@ impl Row {
             failure: outcome
                 .err()
                 .map(|reason| reason.replace(['\n', '\r'], " ")),
-            curve: curve.collect::<Vec<_>>().join(" "),
+            curve: write_series(curve.map(|point| (point.step, point.score))),
             id: task.arm.id.clone(),
             version: env!("CARGO_PKG_VERSION").to_owned(),
             vector_path: dessca::vector_path().to_string(),
             episodes: Some(run.and_then(|run| run.episodes)),
-            format: FORMAT,
+            exploring: exploring.map(|run| write_series(run.exploring.iter().copied())),
+            format: if exploring.is_some() { 3 } else { 2 },
         }
     }
 
@@ -117,21 +120,18 @@ impl Row {
 
     fn run(&self) -> Option<Run> {
         let finite = |value: Option<f64>| value.filter(|value| value.is_finite());
-        let curve = self.curve.split_whitespace().map(|point| {
-            let (step, score) = point.split_once(':')?;
-            Some(Checkpoint {
-                step: step.parse().ok()?,
-                score: finite(score.parse().ok())?,
-            })
-        });
+        let curve = read_series(&self.curve)?.into_iter();
         Some(Run {
             seed: self.seed,
             score: finite(self.score)?,
-            curve: curve.collect::<Option<_>>()?,
+            curve: curve
+                .map(|(step, score)| Checkpoint { step, score })
+                .collect(),
             coverage: finite(self.coverage)?,
             train_seconds: finite(self.train_seconds)?,
             start_seconds: finite(self.start_seconds)?,
             episodes: self.episodes.flatten(),
+            exploring: read_series(self.exploring.as_deref().unwrap_or_default())?,
             trace: Default::default(),
         })
     }
@@ -150,14 +150,29 @@ impl Row {
     }
 }
 
+fn write_series(points: impl Iterator<Item = (u64, f64)>) -> String {
+    let points = points.map(|(step, value)| format!("{step}:{value}"));
+    points.collect::<Vec<_>>().join(" ")
+}
+
+fn read_series(text: &str) -> Option<Vec<(u64, f64)>> {
+    let points = text.split_whitespace().map(|point| {
+        let (step, value) = point.split_once(':')?;
+        let value = value.parse().ok().filter(|value: &f64| value.is_finite())?;
+        Some((step.parse().ok()?, value))
+    });
+    points.collect()
+}
+
 /// Writes the table in the format of its newest row.
 pub(super) fn write_csv(path: &Path, rows: Vec<Row>) -> Result<()> {
-    let format = rows.iter().map(|row| row.format).max().unwrap_or(FORMAT);
+    let format = rows.iter().map(|row| row.format).max().unwrap_or(2);
     let mut writer = csv::WriterBuilder::new()
         .has_headers(false)
         .from_writer(format!("{}\n", header(format)).into_bytes());
     for mut row in rows {
         row.episodes = (format > 1).then_some(row.episodes.flatten());
+        row.exploring = (format > 2).then(|| row.exploring.unwrap_or_default());
         row.texts()
             .filter(|text| text.starts_with(FORMULA_STARTS))
             .for_each(|text| text.insert(0, TEXT_MARK));
@@ -177,7 +192,7 @@ pub(super) fn write_csv(path: &Path, rows: Vec<Row>) -> Result<()> {
 pub(super) fn read_csv(path: &Path) -> Result<(Vec<Row>, Vec<u64>)> {
     let bytes = stored::read(path)?.unwrap_or_default();
     let (mut rows, mut damaged) = (Vec::new(), Vec::new());
-    let known = [1, FORMAT].map(header);
+    let known = [1, 2, FORMAT].map(header);
     if known.iter().any(|line| line.as_bytes().starts_with(&bytes)) {
         return Ok((rows, damaged));
     }

@@ -7,9 +7,9 @@ use serde::{Deserialize, Serialize, de::DeserializeOwned};
 use crate::error::{Error, Result};
 
 /// The newest version of the files in a sweep folder. Format 2 adds a run's `episodes`, and a plan's
-/// `measure` and `first_seed`. A file with none of these is written in format 1, so that old folders
-/// stay as they are.
-pub(crate) const FORMAT: u32 = 2;
+/// `measure` and `first_seed`. Format 3 adds a run's `exploring`. A file is written in the oldest format
+/// that holds it, so that old folders stay as they are.
+pub(super) const FORMAT: u32 = 3;
 
 /// What came of reading a file.
 pub(crate) enum Found<T> {

@@ -127,6 +127,12 @@ pub(super) const EPISODES: Column = Column {
     },
 };
 
+pub(super) const EXPLORING: Column = Column {
+    heading: "exploring",
+    meaning: "The mean share of a run's steps that `auto` spent in short episodes away from the plant's own start.",
+    cell: |arm, _| plain(percent(arm.mean(Run::explored)?, 0) + "%"),
+};
+
 pub(super) const EVENNESS: Column = Column {
     heading: "evenness",
     meaning: "How evenly a run's visits fill a grid over the state space, from 0 (one cell) to 100 (evenly); the median run.",

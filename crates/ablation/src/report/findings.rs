@@ -32,6 +32,8 @@ pub(super) struct Finding<'a> {
     pub(super) sample: Sample,
     pub(super) summary: Option<Summary>,
     pub(super) curve: Curve,
+    /// The share of the steps that explored, if the arm is an `auto`.
+    pub(super) exploring: Curve,
     /// Steps until the curve reaches the baseline's final score.
     pub(super) steps_to_baseline: Option<u64>,
     pub(super) contrast: Option<Contrast>,
@@ -173,6 +175,12 @@ impl<'a> Finding<'a> {
             sample,
             curve: checkpoints
                 .map(|checkpoint| (checkpoint.step, checkpoint.score))
+                .collect(),
+            exploring: arm
+                .runs
+                .iter()
+                .flat_map(|run| &run.exploring)
+                .copied()
                 .collect(),
             steps_to_baseline: None,
             contrast: None,

@@ -2,8 +2,8 @@
 
 use super::charts::{Chart, Charts, Palette};
 use super::columns::{
-    AREA, Cell, Column, EPISODES, EVENNESS, FINAL, IMPROVEMENT, IQM, IQM_GAIN, IQR, MEAN,
-    MEAN_GAIN, MEDIAN, MEDIAN_CHANGE, P_VALUE, RUNS, STARTS, STEPS, TRAINING, VERDICT,
+    AREA, Cell, Column, EPISODES, EVENNESS, EXPLORING, FINAL, IMPROVEMENT, IQM, IQM_GAIN, IQR,
+    MEAN, MEAN_GAIN, MEDIAN, MEDIAN_CHANGE, P_VALUE, RUNS, STARTS, STEPS, TRAINING, VERDICT,
 };
 use super::findings::{Finding, Group, Progress, Study};
 use super::format::{escaped, listed, percent};
@@ -11,7 +11,7 @@ use super::words;
 use crate::stats::{ALPHA, MIN_RUNS, Verdict};
 
 const ARM_COLUMNS: [Column; 11] = [
-    RUNS, MEDIAN, IQR, MEAN, IQM, AREA, FINAL, EPISODES, EVENNESS, TRAINING, STARTS,
+    RUNS, MEDIAN, IQR, MEAN, IQM, AREA, FINAL, EPISODES, EXPLORING, EVENNESS, TRAINING, STARTS,
 ];
 const CONTRAST_COLUMNS: [Column; 7] = [
     VERDICT,
@@ -137,7 +137,7 @@ fn section(group: &Group, palette: &Palette) -> String {
     }
     html += &failures(group);
     html.extend(
-        [charts.curves, charts.pairs, charts.cost]
+        [charts.curves, charts.exploring, charts.pairs, charts.cost]
             .iter()
             .flatten()
             .map(figure),

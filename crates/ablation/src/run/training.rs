@@ -87,6 +87,11 @@ fn train(
         train_seconds: to_microsecond(outcome.train_seconds()),
         start_seconds: to_microsecond(outcome.start_seconds()),
         episodes: Some((outcome.starts().len() / spec.space().dims()) as u64),
+        exploring: outcome
+            .exploring()
+            .iter()
+            .map(|&(step, share)| (step, (share * 1e3).round() / 1e3))
+            .collect(),
         trace: Trace {
             starts: outcome.starts().to_vec(),
             visits: visits.into_sample(),

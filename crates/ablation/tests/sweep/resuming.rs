@@ -121,9 +121,9 @@ fn a_newer_format_is_refused_and_not_written_over() {
         bench.file_of(&bench.rows()[0], "run.json"),
     ] {
         let whole = fs::read(&path).unwrap();
-        fs::write(&path, r#"{"format":3}"#).unwrap();
-        assert_refused(bench.ablate(&[]), "has format 3");
-        assert_eq!(fs::read_to_string(&path).unwrap(), r#"{"format":3}"#);
+        fs::write(&path, r#"{"format":4}"#).unwrap();
+        assert_refused(bench.ablate(&[]), "has format 4");
+        assert_eq!(fs::read_to_string(&path).unwrap(), r#"{"format":4}"#);
         fs::write(&path, whole).unwrap();
     }
 }

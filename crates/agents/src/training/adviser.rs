@@ -40,24 +40,6 @@ impl<'a> Adviser<'a> {
         })
     }
 
-    pub(super) fn observe(&mut self, visit: impl IntoIterator<Item = f64>) -> Result<()> {
-        self.pending.extend(visit);
-        if self.pending.len() >= MAX_PENDING {
-            self.flush()
-        } else {
-            Ok(())
-        }
-    }
-
-    /// Reports a visit that ended its episode, after those that wait.
-    pub(super) fn observe_end(&mut self, visit: &[f64]) -> Result<()> {
-        self.flush()?;
-        let began = Instant::now();
-        self.initializer.observe_end(visit)?;
-        self.time += began.elapsed();
-        Ok(())
-    }
-
     /// Hands over the last visits, and returns all the time spent in the initializer.
     pub(super) fn finish(mut self) -> Result<Duration> {
         self.flush()?;
@@ -74,15 +56,55 @@ impl<'a> Adviser<'a> {
         Ok(())
     }
 
-    pub(super) fn suggest(&mut self, request: &Request<'_>) -> Result<Vec<f64>> {
+    /// Does `work` after the visits that wait, and times it.
+    fn timed<T>(&mut self, work: impl FnOnce(&mut dyn Initializer) -> Result<T>) -> Result<T> {
         self.flush()?;
         let began = Instant::now();
-        let suggestion = self.initializer.suggest_with(request)?.into_iter().next();
+        let result = work(self.initializer);
         self.time += began.elapsed();
-        let suggestion = suggestion
-            .ok_or_else(|| Error::Exhausted("the initializer suggested nothing".into()))?;
-        self.initializer.space().check_one(&suggestion)?;
-        Ok(suggestion)
+        result
+    }
+
+    /// The one state that `request` asks for.
+    pub(super) fn answer(&mut self, request: &Request<'_>) -> Result<Vec<f64>> {
+        let state = self.suggest_with(request)?.into_iter().next();
+        state.ok_or_else(|| Error::Exhausted("the initializer suggested nothing".into()))
+    }
+}
+
+/// `keeps` and `kept` lag behind the visits that wait. A scheduler asks them only after an end, when
+/// none does.
+impl Initializer for Adviser<'_> {
+    fn space(&self) -> &Space {
+        self.initializer.space()
+    }
+
+    fn suggest_with(&mut self, request: &Request<'_>) -> Result<Vec<Vec<f64>>> {
+        let states = self.timed(|initializer| initializer.suggest_with(request))?;
+        for state in &states {
+            self.space().check_one(state)?;
+        }
+        Ok(states)
+    }
+
+    fn observe_many(&mut self, states: &[f64]) -> Result<()> {
+        self.pending.extend(states);
+        if self.pending.len() >= MAX_PENDING {
+            self.flush()?;
+        }
+        Ok(())
+    }
+
+    fn observe_end(&mut self, state: &[f64]) -> Result<()> {
+        self.timed(|initializer| initializer.observe_end(state))
+    }
+
+    fn keeps(&self, state: &[f64]) -> bool {
+        self.initializer.keeps(state)
+    }
+
+    fn kept(&self) -> Vec<f64> {
+        self.initializer.kept()
     }
 }
 

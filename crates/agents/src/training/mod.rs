@@ -102,6 +102,7 @@ impl<'a> Training<'a> {
 
     /// Trains, with every episode starting where `initializer` suggests, and scores the result.
     /// The initializer observes the state after every step, and is told which ended an episode.
+    /// With `auto`, its schedule says which episodes begin at the plant's own start, and cuts the others.
     pub fn run(mut self, initializer: &mut dyn Initializer) -> Result<Outcome> {
         let Self { settings, seed, .. } = self;
         let plant = self.plant.build()?;
@@ -109,6 +110,7 @@ impl<'a> Training<'a> {
         settings.check(&spec)?;
         self.backend.check()?;
         let mut checkpoints = Checkpoints::new(self.plant, self.checkpoints, settings.steps)?;
+        let is_scheduled = initializer.schedule().is_some();
         let mut episodes = Episodes::new(plant, initializer, settings, seed)?;
         let steering = self
             .steering
@@ -144,6 +146,7 @@ impl<'a> Training<'a> {
             }
         }
 
+        let exploring = is_scheduled.then(|| episodes.exploring());
         let (starts, mut advising) = episodes.finish()?;
         if let Some(steering) = steering {
             advising += steering.adviser.finish()?;
@@ -157,6 +160,7 @@ impl<'a> Training<'a> {
             score,
             curve: checkpoints.curve,
             starts,
+            exploring: exploring.unwrap_or_default(),
             train_seconds: training.as_secs_f64(),
             start_seconds: advising.as_secs_f64(),
             weights,

@@ -8,6 +8,7 @@ pub struct Outcome {
     pub(super) score: f64,
     pub(super) curve: Vec<(usize, f64)>,
     pub(super) starts: Vec<f64>,
+    pub(super) exploring: Vec<(u64, f64)>,
     pub(super) train_seconds: f64,
     pub(super) start_seconds: f64,
     pub(super) weights: Weights,
@@ -27,6 +28,12 @@ impl Outcome {
     /// The start of every episode, in order, as flat rows in the plant's units.
     pub fn starts(&self) -> &[f64] {
         &self.starts
+    }
+
+    /// With `auto`: the steps at the end of each part of the run, and the share of that part's steps
+    /// that explored. Otherwise empty.
+    pub fn exploring(&self) -> &[(u64, f64)] {
+        &self.exploring
     }
 
     /// Wall time in the plant and the agent. It leaves out validation and the initializers.

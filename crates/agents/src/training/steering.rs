@@ -40,9 +40,7 @@ impl<'a> Steering<'a> {
         let request = held.fold(Request::new(1), |request, (axis, value)| {
             request.hold(axis.name(), value)
         });
-        Ok(Some(
-            self.adviser.suggest(&request)?.split_off(space.dims()),
-        ))
+        Ok(Some(self.adviser.answer(&request)?.split_off(space.dims())))
     }
 
     /// Records that `action` was tried in `state`. Noise can carry a continuous action past ±1,
@@ -56,6 +54,7 @@ impl<'a> Steering<'a> {
         let action = action
             .iter()
             .map(|&value| f64::from(value).clamp(-limit, limit));
-        self.adviser.observe(state.iter().copied().chain(action))
+        let pair = Vec::from_iter(state.iter().copied().chain(action));
+        self.adviser.observe_many(&pair)
     }
 }

@@ -1,4 +1,4 @@
-//! Learning curves with bands: in one plot for a few arms, else in a small plot for each.
+//! Curves over the steps, with bands: in one plot for a few arms, else in a small plot for each.
 
 use super::colours::BASELINE;
 use super::scale::{Scale, extent, percent_tick};
@@ -6,6 +6,7 @@ use super::svg::{HEADING, LABEL, Point, Svg, TICKS, WIDTH};
 use super::{Chart, Palette};
 use crate::report::findings::{Finding, Group};
 use crate::report::format::significant;
+use crate::stats::Curve;
 
 /// More bands than this hide each other.
 const SHARED_ARMS: usize = 3;
@@ -16,20 +17,36 @@ const SCORES: f64 = 52.0;
 const LEGEND: f64 = 24.0;
 const GAP: f64 = 18.0;
 
-const TITLE: &str = "Score during training, by step";
-const CAPTION: &str = "A line is the median of an arm's agents at each checkpoint, and its band holds the middle half of them. Checkpoints use a shorter validation than the final score.";
+/// What is plotted against the steps.
+pub(super) struct Quantity {
+    title: &'static str,
+    caption: &'static str,
+    curve: for<'a> fn(&'a Finding<'a>) -> &'a Curve,
+}
 
-/// The arms of a group that have a curve, and the steps and scores that those span.
-fn curves<'a>(group: &'a Group<'a>) -> Option<(Vec<&'a Finding<'a>>, [f64; 2], [f64; 2])> {
-    let arms: Vec<&Finding> = group
-        .arms
-        .iter()
-        .filter(|arm| !arm.curve.checkpoints().is_empty())
-        .collect();
-    if arms.iter().all(|arm| arm.curve.checkpoints().len() < 2) {
+pub(super) const SCORE: Quantity = Quantity {
+    title: "Score during training, by step",
+    caption: "A line is the median of an arm's agents at each checkpoint, and its band holds the middle half of them. Checkpoints use a shorter validation than the final score.",
+    curve: |arm| &arm.curve,
+};
+
+pub(super) const EXPLORING: Quantity = Quantity {
+    title: "Share of exploring steps, by step",
+    caption: "How much of training went to short episodes away from the plant's own start. A line is the median of an arm's agents, and its band holds the middle half of them.",
+    curve: |arm| &arm.exploring,
+};
+
+/// The arms of a group that have a curve, and the steps and values that those span.
+fn curves<'a>(
+    group: &'a Group<'a>,
+    quantity: &Quantity,
+) -> Option<(Vec<&'a Finding<'a>>, [f64; 2], [f64; 2])> {
+    let points = |arm| (quantity.curve)(arm).checkpoints();
+    let arms = Vec::from_iter(group.arms.iter().filter(|arm| !points(arm).is_empty()));
+    if arms.iter().all(|arm| points(arm).len() < 2) {
         return None;
     }
-    let checkpoints = || arms.iter().flat_map(|arm| arm.curve.checkpoints());
+    let checkpoints = || arms.iter().flat_map(|arm| points(arm));
     let [_, last_step] = extent(checkpoints().map(|&(step, _)| step as f64))?;
     let scores = extent(checkpoints().flat_map(|&(_, quartiles)| quartiles))?;
     Some((arms, [0.0, last_step], scores))
@@ -47,13 +64,13 @@ pub(super) fn overview(groups: &[Group], palette: &Palette) -> Option<Chart> {
         .iter()
         .filter(|group| labels(&group.arms) == labels(named));
     let plots: Vec<_> = alike
-        .filter_map(|group| Some((group, curves(group)?)))
+        .filter_map(|group| Some((group, curves(group, &SCORE)?)))
         .collect();
     if plots.len() < 2 {
         return None;
     }
     let mut svg = Svg::default();
-    svg.heading(0.0, TITLE, "");
+    svg.heading(0.0, SCORE.title, "");
     legend(
         &mut svg,
         &Vec::from_iter(named),
@@ -72,13 +89,16 @@ pub(super) fn overview(groups: &[Group], palette: &Palette) -> Option<Chart> {
         svg.text([left, top - LEGEND / 2.0], &group.comparison.title, font);
         svg.x_axis(&x, [top, top + HEIGHT], step_tick);
         svg.y_axis(&y, &x, percent_tick);
-        draw_curves(&mut svg, arms, palette, &x, &y);
+        draw_curves(&mut svg, arms, palette, &SCORE, &x, &y);
     }
-    Some(svg.finish(first + row * plots.len().div_ceil(2) as f64, CAPTION.into()))
+    Some(svg.finish(
+        first + row * plots.len().div_ceil(2) as f64,
+        SCORE.caption.into(),
+    ))
 }
 
-pub(super) fn chart(group: &Group, palette: &Palette) -> Option<Chart> {
-    let (arms, steps, scores) = curves(group)?;
+pub(super) fn chart(group: &Group, palette: &Palette, quantity: &Quantity) -> Option<Chart> {
+    let (arms, steps, scores) = curves(group, quantity)?;
     let baseline = arms.iter().copied().find(|arm| arm.is_baseline);
 
     let shared = arms.len() <= SHARED_ARMS;
@@ -99,7 +119,7 @@ pub(super) fn chart(group: &Group, palette: &Palette) -> Option<Chart> {
     let row = LEGEND + height + TICKS + GAP / 2.0;
 
     let mut svg = Svg::default();
-    svg.heading(0.0, TITLE, &group.comparison.title);
+    svg.heading(0.0, quantity.title, &group.comparison.title);
     for (index, plot) in plots.iter().enumerate() {
         let left = SCORES + (width + GAP) * (index % columns) as f64;
         let top = HEADING + LEGEND + row * (index / columns) as f64;
@@ -113,10 +133,10 @@ pub(super) fn chart(group: &Group, palette: &Palette) -> Option<Chart> {
                 String::new()
             }
         });
-        if let Some(target) = baseline.and_then(|baseline| baseline.curve.final_score()) {
+        if let Some(target) = baseline.and_then(|arm| (quantity.curve)(arm).final_score()) {
             svg.dashed(&x.pixels.map(|end| [end, y.at(target)]), BASELINE);
         }
-        draw_curves(&mut svg, plot, palette, &x, &y);
+        draw_curves(&mut svg, plot, palette, quantity, &x, &y);
         let named = if shared {
             plot
         } else {
@@ -124,7 +144,7 @@ pub(super) fn chart(group: &Group, palette: &Palette) -> Option<Chart> {
         };
         legend(&mut svg, named, palette, [left, top - LEGEND / 2.0], width);
     }
-    let mut caption = String::from(CAPTION);
+    let mut caption = String::from(quantity.caption);
     if baseline.is_some() {
         caption += " The baseline is grey, and the dashed line is its final median.";
     }
@@ -146,9 +166,16 @@ fn legend(svg: &mut Svg, arms: &[&Finding], palette: &Palette, [mut pen, y]: Poi
     }
 }
 
-fn draw_curves(svg: &mut Svg, arms: &[&Finding], palette: &Palette, x: &Scale, y: &Scale) {
+fn draw_curves(
+    svg: &mut Svg,
+    arms: &[&Finding],
+    palette: &Palette,
+    quantity: &Quantity,
+    x: &Scale,
+    y: &Scale,
+) {
     let trace = |arm: &Finding, quartile: usize| -> Vec<Point> {
-        let checkpoints = arm.curve.checkpoints().iter();
+        let checkpoints = (quantity.curve)(arm).checkpoints().iter();
         checkpoints
             .map(|(step, quartiles)| [x.at(*step as f64), y.at(quartiles[quartile])])
             .collect()

@@ -28,6 +28,7 @@ pub(super) struct Chart {
 pub(super) struct Charts<'a> {
     pub(super) boxes: Option<Chart>,
     pub(super) curves: Option<Chart>,
+    pub(super) exploring: Option<Chart>,
     pub(super) pairs: Option<Chart>,
     pub(super) cost: Option<Chart>,
     /// Each with the label of its arm.
@@ -38,7 +39,8 @@ impl<'a> Charts<'a> {
     pub(super) fn of(group: &Group<'a>, palette: &Palette) -> Self {
         Self {
             boxes: boxes::chart(std::slice::from_ref(group), palette),
-            curves: curves::chart(group, palette),
+            curves: curves::chart(group, palette, &curves::SCORE),
+            exploring: curves::chart(group, palette, &curves::EXPLORING),
             pairs: pairs::chart(group),
             cost: cost::chart(group, palette),
             maps: maps::charts(group, palette),
@@ -79,6 +81,7 @@ pub(super) fn files(studies: &[Study]) -> Vec<(String, String)> {
             let charts = Charts::of(group, &palette);
             add(&[title, "boxes"], charts.boxes);
             add(&[title, "curves"], charts.curves);
+            add(&[title, "exploring"], charts.exploring);
             add(&[title, "pairs"], charts.pairs);
             add(&[title, "cost"], charts.cost);
             for (label, map) in charts.maps {
@@ -96,7 +99,15 @@ pub(super) fn is_chart(name: &str, content: impl FnOnce() -> Option<String>) -> 
         return false;
     };
     let last = stem.trim_end_matches(|c: char| c.is_ascii_digit() || c == '-');
-    let kinds = ["overview", "boxes", "curves", "pairs", "cost", "map"];
+    let kinds = [
+        "overview",
+        "boxes",
+        "curves",
+        "exploring",
+        "pairs",
+        "cost",
+        "map",
+    ];
     let is_slug = stem
         .chars()
         .all(|c| matches!(c, 'a'..='z' | '0'..='9' | '-'));

@@ -45,6 +45,11 @@ pub(super) fn arm(label: &str, level: f64, runs: usize, dims: usize) -> Arm {
             train_seconds: rng.random_range(2.0..2.2),
             start_seconds,
             episodes: Some(150),
+            exploring: Vec::from_iter(
+                (1..=10)
+                    .filter(|_| label == "auto")
+                    .map(|k| (STEPS / 10 * k, 0.8 - 0.06 * k as f64)),
+            ),
             trace: Trace { starts, visits },
         }
     };

@@ -92,7 +92,7 @@ pub(super) fn write(folder: &Path, files: &Path, tasks: &[Task<'_>]) -> Result<P
         "{:016x}.json",
         dessca::plugin::derive_seed(0, &content)
     ));
-    stored::write_json(&path, stored::FORMAT, &batch)?;
+    stored::write_json(&path, 2, &batch)?;
 
     let lost = |error| Error::Failure(format!("cannot tell how this program was called: {error}"));
     let (program, directory) = (
