@@ -14,18 +14,20 @@ from collections import defaultdict
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
+from functools import partial
 from importlib.metadata import version
 from multiprocessing import get_context
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import gymnasium
 import gymnasium_robotics
 import numpy as np
+import shimmy
 import torch
 from gymnasium.wrappers import FlattenObservation, RescaleObservation
 from scipy import stats
-from stable_baselines3 import PPO, TD3
+from stable_baselines3 import PPO, SAC, TD3
 from stable_baselines3.common.monitor import Monitor
 from stable_baselines3.common.noise import NormalActionNoise
 
@@ -39,9 +41,10 @@ SCORED_EPISODES = 5
 FIRST_SCORED_SEED = 1_000_000
 ARM = ("task", "starts", "episode_steps")
 COLUMNS = (*ARM, "seed", "steps", "score", "area", "episodes", "seconds", "versions")
-PACKAGES = ("stable-baselines3", "gymnasium", "gymnasium-robotics", "mujoco", "torch")
+PACKAGES = ("stable-baselines3", "gymnasium", "gymnasium-robotics", "dm_control", "mujoco", "torch")
 
 gymnasium.register_envs(gymnasium_robotics)
+gymnasium.register_envs(shimmy)
 
 
 def td3(env: gymnasium.Env, seed: int) -> TD3:
@@ -66,9 +69,40 @@ def ppo(env: gymnasium.Env, seed: int) -> PPO:
     return PPO("MlpPolicy", env, seed=seed, device="cpu")
 
 
+def zoo_sac(env: gymnasium.Env, seed: int) -> SAC:
+    """The RL Baselines3 Zoo's settings for the car, which explore by state-dependent noise."""
+    network = {"log_std_init": -3.67, "net_arch": [64, 64], "optimizer_kwargs": {"fused": True}}
+    return SAC(
+        "MlpPolicy",
+        env,
+        buffer_size=50_000,
+        learning_starts=0,
+        batch_size=512,
+        tau=0.01,
+        gamma=0.9999,
+        train_freq=32,
+        gradient_steps=32,
+        ent_coef=0.1,
+        use_sde=True,
+        policy_kwargs=network,
+        seed=seed,
+        device="cpu",
+    )
+
+
+def plain_car(episode_steps: int) -> gymnasium.Env:
+    return gymnasium.make("MountainCarContinuous-v0", max_episode_steps=episode_steps)
+
+
 def car(episode_steps: int) -> gymnasium.Env:
-    env = gymnasium.make("MountainCarContinuous-v0", max_episode_steps=episode_steps)
-    return RescaleObservation(env, np.float32(-1), np.float32(1))
+    return RescaleObservation(plain_car(episode_steps), np.float32(-1), np.float32(1))
+
+
+def cartpole(task: str, episode_steps: int) -> gymnasium.Env:
+    """An action lasts 40 ms, as in the maze, so the task's ten seconds are 250 steps."""
+    name, slower = f"dm_control/cartpole-{task}-v0", {"control_timestep": 0.04}
+    env = gymnasium.make(name, environment_kwargs=slower, max_episode_steps=episode_steps)
+    return FlattenObservation(env)
 
 
 def hopper(episode_steps: int) -> gymnasium.Env:
@@ -110,14 +144,34 @@ def maze_place(env: Any) -> np.ndarray:
     return env.data.qpos
 
 
-# The wrapper's arguments for each kind of start, and `None` for no wrapper.
-Arms = dict[str, dict[str, Any] | None]
 IN_THE_MAZE = {
     "space": {"x": (-1.5, 1.5), "y": (-1.5, 1.5)},
     "get_state": maze_place,
     "set_state": maze_set,
     "accept": maze_is_open,
 }
+MAZE_SNAPSHOTS = {
+    "save": save_mujoco,
+    "restore": maze_restore,
+    "get_state": maze_place,
+    "coordinates": ["x", "y"],
+}
+
+
+class Arm(NamedTuple):
+    starts: str
+    arguments: dict[str, Any] | None  # the wrapper's, and `None` for no wrapper
+    short: bool = False  # whether every episode is cut, by the environment's time limit
+    seeds: int = 20
+
+
+OWN, AUTO = Arm("own", None), Arm("auto", {"own": "auto"})
+
+
+def by_hand(seeds: int, **arguments: dict[str, Any]) -> list[Arm]:
+    """The own start with short episodes, and these starts with both lengths."""
+    others = [Arm(*arm, short, seeds) for arm in arguments.items() for short in (False, True)]
+    return [Arm("own", None, True, seeds), *others]
 
 
 @dataclass(frozen=True)
@@ -126,46 +180,21 @@ class Task:
     learner: Callable[[gymnasium.Env, int], Any]
     steps: int
     long: int  # steps of a long episode, and of a scored one
-    arms: Arms
-    seeds: int = 10
+    arms: list[Arm]
     solved: float | None = None  # the least score of an agent that has learnt the task
 
 
+UNIFORM, FRONTIER = {"initializer": d.Uniform()}, {"initializer": d.Frontier()}
+CAR_ARMS = by_hand(20, uniform=UNIFORM, dessca={}, frontier=FRONTIER)
+MAZE_ARMS = by_hand(10, uniform=IN_THE_MAZE | UNIFORM, dessca=IN_THE_MAZE, frontier=MAZE_SNAPSHOTS)
 TASKS = {
-    "car": Task(
-        car,
-        td3,
-        16_000,
-        999,
-        {
-            "own": None,
-            "uniform": {"initializer": d.Uniform()},
-            "dessca": {},
-            "frontier": {"initializer": d.Frontier()},
-        },
-        seeds=20,
-        solved=85,
-    ),
-    "maze": Task(
-        maze,
-        td3,
-        20_000,
-        300,
-        {
-            "own": None,
-            "uniform": IN_THE_MAZE | {"initializer": d.Uniform()},
-            "dessca": IN_THE_MAZE,
-            "frontier": {
-                "save": save_mujoco,
-                "restore": maze_restore,
-                "get_state": maze_place,
-                "coordinates": ["x", "y"],
-            },
-        },
-        solved=0.8,
-    ),
+    "car": Task(car, td3, 16_000, 999, [OWN, AUTO, *CAR_ARMS], solved=85),
+    "car-zoo": Task(plain_car, zoo_sac, 16_000, 999, [OWN], solved=85),
+    "maze": Task(maze, td3, 20_000, 300, [OWN, AUTO, *MAZE_ARMS], solved=0.8),
     # Uniform and DESSCA need a region of valid starts, and the hopper comes with none.
-    "hopper": Task(hopper, ppo, 49_152, 1000, {"own": None, "frontier": {}}),
+    "hopper": Task(hopper, ppo, 49_152, 1000, [OWN, AUTO, *by_hand(10, frontier={})]),
+    "swingup-sparse": Task(partial(cartpole, "swingup_sparse"), td3, 20_000, 250, [OWN, AUTO]),
+    "swingup": Task(partial(cartpole, "swingup"), td3, 20_000, 250, [OWN, AUTO]),
 }
 
 
@@ -184,10 +213,14 @@ def score(agent: Any, env: gymnasium.Env) -> float:
 def train(name: str, starts: str, episode_steps: int, seed: int, steps: int) -> dict[str, Any]:
     """`score` is the last checkpoint's, and `area` is the mean of all checkpoints."""
     torch.set_num_threads(1)
+    torch.distributions.Distribution.set_default_validate_args(False)
     task = TASKS[name]
-    begun, env, arguments = time.process_time(), task.make(episode_steps), task.arms[starts]
+    arguments = next(arm.arguments for arm in task.arms if arm.starts == starts)
+    begun, env = time.process_time(), task.make(episode_steps)
     env = Monitor(env if arguments is None else ExploringStarts(env, **arguments))
     agent, judge, scores = task.learner(env, seed), task.make(task.long), []
+    # No layer depends on the mode, and switching it is a good part of a step's time.
+    torch.nn.Module.train = lambda self, mode=True: self
     for _ in range(CHECKPOINTS):
         agent.learn(steps // CHECKPOINTS, reset_num_timesteps=False)
         scores.append(score(agent, judge))
@@ -212,16 +245,24 @@ def read(path: Path) -> list[dict[str, str]]:
     return list(rows)
 
 
-def run(path: Path, names: list[str], seeds: int | None, steps: int | None, jobs: int) -> None:
+def run(
+    path: Path, names: list[str], starts: list[str], seeds: int | None, steps: int | None, jobs: int
+) -> None:
     keys = (*ARM, "seed", "steps")
     done = {tuple(row[key] for key in keys) for row in read(path)}
     versions = " ".join([f"dessca={d.__version__}", *(f"{p}={version(p)}" for p in PACKAGES)])
     runs = [
-        (name, starts, length, seed, steps or TASKS[name].steps)
+        (
+            name,
+            arm.starts,
+            SHORT if arm.short else TASKS[name].long,
+            seed,
+            steps or TASKS[name].steps,
+        )
         for name in names
-        for seed in range(TASKS[name].seeds if seeds is None else seeds)
-        for starts in TASKS[name].arms
-        for length in (TASKS[name].long, SHORT)
+        for arm in TASKS[name].arms
+        if arm.starts in starts
+        for seed in range(arm.seeds if seeds is None else seeds)
     ]
     runs = [settings for settings in runs if tuple(map(str, settings)) not in done]
     runs.sort(key=lambda settings: settings[keys.index("seed")])
@@ -247,7 +288,7 @@ def gain(ours: list[float], theirs: list[float]) -> str:
 def report(path: Path) -> None:
     def place(row: dict[str, str]) -> tuple[int, ...]:
         name = row["task"]
-        arm = list(TASKS[name].arms).index(row["starts"])
+        arm = [arm.starts for arm in TASKS[name].arms].index(row["starts"])
         return list(TASKS).index(name), int(row["steps"]), arm, -int(row["episode_steps"])
 
     arms = defaultdict(list)
@@ -270,6 +311,8 @@ def report(path: Path) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--tasks", nargs="+", choices=list(TASKS), default=list(TASKS))
+    kinds = sorted({arm.starts for task in TASKS.values() for arm in task.arms})
+    parser.add_argument("--starts", nargs="+", choices=kinds, default=kinds)
     parser.add_argument("--seeds", type=int, help="in place of each task's; 0 prints the table")
     parser.add_argument("--jobs", type=int, default=1, help="agents to train at a time")
     parser.add_argument("--out", type=Path, help="the CSV, in place of the study's own")
@@ -279,8 +322,9 @@ def main() -> None:
         parser.error(f"--steps must be at least {CHECKPOINTS}, and needs --out")
     if arguments.jobs < 1:
         parser.error("--jobs must be at least 1")
-    run(arguments.out or RUNS, arguments.tasks, arguments.seeds, arguments.steps, arguments.jobs)
-    report(arguments.out or RUNS)
+    path, chosen = arguments.out or RUNS, (arguments.tasks, arguments.starts)
+    run(path, *chosen, arguments.seeds, arguments.steps, arguments.jobs)
+    report(path)
 
 
 if __name__ == "__main__":
