@@ -24,6 +24,12 @@ pub trait EstimatorConfig: Debug + Send + Sync {
         None
     }
 
+    /// The settings that give the same kernels where each axis is wider by its factor, if any do.
+    #[doc(hidden)]
+    fn narrowed(&self, _factors: &[f64]) -> Option<Box<dyn EstimatorConfig>> {
+        None
+    }
+
     /// An estimator of mapped visits that the caller owns, for the time of one request.
     /// The default builds a new one and adds them all.
     fn over<'a>(

@@ -20,12 +20,22 @@ impl Visited {
         config: Arc<dyn EstimatorConfig>,
         memory: Option<usize>,
     ) -> Result<Self> {
+        Self::in_space(setting.space(), setting, config, memory)
+    }
+
+    /// The same, with the visits mapped by another space than the setting's.
+    pub(crate) fn in_space(
+        space: &Space,
+        setting: &Setting,
+        config: Arc<dyn EstimatorConfig>,
+        memory: Option<usize>,
+    ) -> Result<Self> {
         let with_memory = memory.and_then(|visits| config.with_memory(visits));
         let config = with_memory.map_or(config, Arc::from);
         let seed = derive_seed(setting.seed(), "estimator");
         Ok(Self {
-            space: setting.space().clone(),
-            estimator: config.build(setting.space().domain(), seed)?,
+            space: space.clone(),
+            estimator: config.build(space.domain(), seed)?,
             config,
             seed,
         })

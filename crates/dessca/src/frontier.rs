@@ -85,8 +85,9 @@ impl Frontier {
         Self { capacity, ..self }
     }
 
-    /// With `true`, states outside the box are starts too, so its bounds need only give each axis a
-    /// scale. Axes with steps, listed values or labels keep to those.
+    /// With `true`, states outside the box are starts too, up to 10,000 times as far from its
+    /// middle. The bounds then need only give each axis a scale. Logarithmic axes, and those with
+    /// steps, listed values or labels, keep their bounds.
     #[must_use]
     pub fn unbounded(self, unbounded: bool) -> Self {
         Self { unbounded, ..self }

@@ -45,6 +45,15 @@ impl Bandwidth {
         }
         Ok(widths)
     }
+
+    /// Each axis's bandwidth over its factor, if `scale` makes it a share of the axis.
+    pub(crate) fn narrowed(&self, scale: Scale, factors: &[f64]) -> Option<Self> {
+        let widths = self.per_axis(factors.len()).ok()?.into_iter().zip(factors);
+        let narrow = Self(Widths::PerAxis(
+            widths.map(|(width, factor)| width / factor).collect(),
+        ));
+        (scale == Scale::Fixed && narrow.per_axis(factors.len()).is_ok()).then_some(narrow)
+    }
 }
 
 impl Default for Bandwidth {

@@ -24,6 +24,11 @@ impl EstimatorConfig for Exact {
         self.estimator(domain, None, Layout::Consecutive, ROUNDING)
     }
 
+    fn narrowed(&self, factors: &[f64]) -> Option<Box<dyn EstimatorConfig>> {
+        let bandwidth = self.bandwidth.narrowed(self.scale, factors)?;
+        Some(Box::new(self.clone().bandwidth(bandwidth)))
+    }
+
     fn capabilities(&self) -> Capabilities {
         kde::capabilities()
     }

@@ -35,6 +35,11 @@ impl EstimatorConfig for KdTree {
         self.estimator(domain, None, Layout::Trees, self.tolerance)
     }
 
+    fn narrowed(&self, factors: &[f64]) -> Option<Box<dyn EstimatorConfig>> {
+        let bandwidth = self.bandwidth.narrowed(self.scale, factors)?;
+        Some(Box::new(self.clone().bandwidth(bandwidth)))
+    }
+
     fn capabilities(&self) -> Capabilities {
         kde::capabilities()
     }

@@ -161,7 +161,7 @@ def test_a_vector_of_hoppers_in_processes():
     envs = ExploringStarts(gymnasium.make_vec("Hopper-v5", 2, "async"))
     envs.action_space.seed(0)
     seen, restarts = {row.tobytes() for row in envs.reset(seed=0)[0]}, 0
-    for _ in range(150):
+    for _ in range(200):
         observations, *_, info = envs.step(envs.action_space.sample())
         for row in observations[info["_start"] & ~info["own_reset"]] if "start" in info else ():
             assert row.tobytes() in seen

@@ -10,7 +10,7 @@ use super::format::{escaped, listed, percent};
 use super::words;
 use crate::stats::{ALPHA, MIN_RUNS, Verdict};
 
-const ARM_COLUMNS: [Column; 11] = [
+const ARM_COLUMNS: [Column; 12] = [
     RUNS, MEDIAN, IQR, MEAN, IQM, AREA, FINAL, EPISODES, EXPLORING, EVENNESS, TRAINING, STARTS,
 ];
 const CONTRAST_COLUMNS: [Column; 7] = [

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-/// The number of exploring environments may stray from its share by one, or by this much of all.
+/// The number of exploring environments may stray from its share by two, or by this much of all.
 const SLACK: f64 = 0.02;
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -45,7 +45,7 @@ impl Turns {
             .exploring
             .saturating_sub((explores == Some(true)).into());
         let (playing, others) = (self.playing as f64, self.exploring as f64);
-        let (lacking, slack) = (share * playing - others, (SLACK * playing).max(1.0));
+        let (lacking, slack) = (share * playing - others, (SLACK * playing).max(2.0));
         let explores = if owed + share > 0.5 {
             lacking + slack >= 1.0
         } else {

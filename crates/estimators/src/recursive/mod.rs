@@ -125,6 +125,11 @@ impl EstimatorConfig for Recursive {
         Ok(Box::new(self.estimator(domain)?))
     }
 
+    fn narrowed(&self, factors: &[f64]) -> Option<Box<dyn EstimatorConfig>> {
+        let bandwidth = self.bandwidth.narrowed(self.scale, factors)?;
+        Some(Box::new(self.clone().bandwidth(bandwidth)))
+    }
+
     fn capabilities(&self) -> Capabilities {
         Capabilities::default().forgetting(Forgetting::HalfLife)
     }

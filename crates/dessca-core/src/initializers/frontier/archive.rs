@@ -4,25 +4,21 @@ use std::collections::HashMap;
 
 use serde::{Deserialize, Serialize};
 
-use crate::{Axis, Error, Result, Space};
+use super::extent::Extent;
+use crate::{Error, Result};
 
 /// The number of an axis's first cell. Its bits alternate, so however often cells are joined, the
 /// box stays clear of the coarsest borders and ends up in one cell.
 const FIRST_CELL: u32 = 0x5555_5555;
-/// On an axis without bounds, the middle of the box lies so many of its widths past the first cell.
-/// It decides which cells are joined, and so which starts a seed gives.
-const MIDDLE: f64 = 5_000.0;
 
 /// The first state that was visited in each cell of a grid over the box.
 ///
 /// When there are more states than it has room for, the cells double in width, along one axis at a
 /// time. Neighbours then share a cell and one of them goes, while a state far from others stays.
 pub(super) struct Archive {
-    space: Space,
+    extent: Extent,
     cells: usize,
     capacity: usize,
-    /// Whether the grid goes on outside the box.
-    unbounded: bool,
     contents: Contents,
     /// The row of [`Contents::states`] that each cell holds.
     rows: HashMap<Box<[u32]>, usize>,
@@ -38,12 +34,11 @@ pub(super) struct Contents {
 
 impl Archive {
     /// An empty archive, whose grid begins with `cells` to an axis.
-    pub(super) fn new(space: &Space, cells: usize, capacity: usize, unbounded: bool) -> Self {
+    pub(super) fn new(extent: &Extent, cells: usize, capacity: usize) -> Self {
         Self {
-            space: space.clone(),
+            extent: extent.clone(),
             cells,
             capacity,
-            unbounded,
             contents: Contents::default(),
             rows: HashMap::new(),
         }
@@ -51,12 +46,12 @@ impl Archive {
 
     /// An empty archive of the same settings.
     pub(super) fn emptied(&self) -> Self {
-        Self::new(&self.space, self.cells, self.capacity, self.unbounded)
+        Self::new(&self.extent, self.cells, self.capacity)
     }
 
     /// An archive of the same settings that holds what [`contents`](Self::contents) gave.
     pub(super) fn holding(&self, contents: Contents) -> Result<Self> {
-        let count = self.space.check(&contents.states)?;
+        let count = self.extent.space.check(&contents.states)?;
         let mut archive = self.emptied();
         archive.contents.doublings = contents.doublings;
         archive.add(&contents.states);
@@ -81,12 +76,12 @@ impl Archive {
     }
 
     pub(super) fn state(&self, row: usize) -> &[f64] {
-        &self.contents.states[row * self.space.dims()..][..self.space.dims()]
+        &self.contents.states[row * self.extent.space.dims()..][..self.extent.space.dims()]
     }
 
     /// Takes those of the checked `states` that can be starts and are the first in their cell.
     pub(super) fn add(&mut self, states: &[f64]) {
-        for state in states.chunks(self.space.dims()) {
+        for state in states.chunks(self.extent.space.dims()) {
             self.insert(state);
             while self.len() > self.capacity {
                 self.contents.doublings += 1;
@@ -126,35 +121,25 @@ impl Archive {
 
     /// A periodic axis has no bounds to leave.
     fn can_start(&self, state: &[f64]) -> bool {
-        let mut values = self.space.axes().iter().zip(state);
+        let mut values = self.extent.space.axes().iter().zip(state);
         values.all(|(axis, &value)| {
-            (axis.is_periodic() && axis.levels().is_none())
-                || self.goes_on(axis)
-                || axis.check_start(value).is_ok()
+            (axis.is_periodic() && axis.levels().is_none()) || axis.check_start(value).is_ok()
         })
     }
 
-    /// Whether the grid goes on past the ends of this axis.
-    fn goes_on(&self, axis: &Axis) -> bool {
-        self.unbounded && !axis.is_periodic() && axis.is_continuous()
-    }
-
     fn cell(&self, state: &[f64]) -> Box<[u32]> {
-        let (dims, doublings) = (self.space.dims(), self.contents.doublings);
-        let values = self.space.axes().iter().zip(state).enumerate();
+        let (dims, doublings) = (self.extent.space.dims(), self.contents.doublings);
+        let values = self.extent.space.axes().iter().zip(state).enumerate();
         let numbers = values.map(|(index, (axis, &value))| {
             // Labels are not near each other, so each begins with a cell of its own.
-            let cells = axis.labels().map_or(self.cells, <[_]>::len) as u32;
-            let (mapped, across) = (axis.to_mapped(value), f64::from(cells));
-            let number = if self.goes_on(axis) {
-                // Past a billion cells from the box, the outermost cell takes all.
-                let middle = f64::from(FIRST_CELL) + MIDDLE * across.min(100.0);
-                (middle + (mapped / 2.0 * across).floor()) as u32
-            } else {
-                FIRST_CELL + (((mapped + 1.0) / 2.0 * across) as u32).min(cells - 1)
-            };
+            let cells = axis
+                .labels()
+                .map_or(self.cells * self.extent.factors[index] as usize, <[_]>::len)
+                as u32;
+            let share = (axis.to_mapped(value) + 1.0) / 2.0;
+            let number = ((share * f64::from(cells)) as u32).min(cells - 1);
             let doubled = doublings / dims + usize::from(index < doublings % dims);
-            number.unbounded_shr(doubled.min(32) as u32)
+            (FIRST_CELL + number).unbounded_shr(doubled.min(32) as u32)
         });
         numbers.collect()
     }

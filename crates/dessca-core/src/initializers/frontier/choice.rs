@@ -3,10 +3,12 @@
 use rand::RngExt;
 
 use super::archive::Archive;
+use super::extent::Extent;
 use crate::{Error, Estimator, Generator, Request, Result, Slice, Wanted};
 
 pub(super) struct Choice<'a> {
     pub(super) archive: &'a Archive,
+    pub(super) estimated: &'a Extent,
     pub(super) wanted: &'a Wanted,
     pub(super) request: &'a Request<'a>,
     pub(super) slice: &'a Slice,
@@ -93,7 +95,7 @@ impl Choice<'_> {
         let per_weight = if self.wanted.is_uniform() {
             0.0
         } else {
-            1.0 / self.wanted.mass()?
+            self.estimated.factors.iter().product::<f64>() / self.wanted.mass()?
         };
         let (mut best, mut highest) = (0, f64::NEG_INFINITY);
         for (index, Candidate { row, weight }) in candidates.iter().enumerate() {
@@ -102,7 +104,7 @@ impl Choice<'_> {
             if limit <= 0.0 {
                 continue;
             }
-            let point = self.wanted.space().to_mapped(self.archive.state(*row))?;
+            let point = self.estimated.space.to_mapped(self.archive.state(*row))?;
             let mut density = [0.0];
             estimator.density_up_to(&point, &[limit], &mut density)?;
             if density[0].is_nan() {

@@ -3,6 +3,7 @@
 
 mod archive;
 mod choice;
+mod extent;
 
 use std::sync::Arc;
 
@@ -16,9 +17,12 @@ use crate::{
 };
 use archive::{Archive, Contents};
 use choice::Choice;
+use extent::Extent;
 
 const MAX_CANDIDATES: usize = 100_000;
 const MAX_CELLS: usize = 1_000_000;
+/// A cell of an unbounded grid must still have a number of 32 bits.
+const MAX_UNBOUNDED_CELLS: usize = 100_000;
 const MAX_CAPACITY: usize = 10_000_000;
 /// By default, the box's diagonal is as long as this many sides of a cell.
 const CELLS_IN_DIAGONAL: f64 = 28.0;
@@ -31,6 +35,8 @@ pub struct Restarts {
     candidates: usize,
     archive: Archive,
     visited: Visited,
+    /// The box that the estimator sees.
+    estimated: Extent,
     /// The plant's own start, for when the archive has none to give.
     own: Option<Box<dyn Initializer>>,
     rng: Generator,
@@ -58,15 +64,28 @@ impl Restarts {
         let cells = cells
             .unwrap_or_else(|| (CELLS_IN_DIAGONAL / (space.dims() as f64).sqrt()).round() as usize);
         check::count("candidates", candidates, 1..=MAX_CANDIDATES)?;
-        check::count("cells", cells, 1..=MAX_CELLS)?;
+        let most = if unbounded {
+            MAX_UNBOUNDED_CELLS
+        } else {
+            MAX_CELLS
+        };
+        check::count("cells", cells, 1..=most)?;
         check::count("capacity", capacity, 1..=MAX_CAPACITY)?;
         let memory = setting.default_memory().unwrap_or(MEMORY);
         let own = setting.own_start.as_ref();
+        let extent = Extent::new(space, unbounded)?;
+        // An estimator that cannot be narrowed stays in the user's box.
+        let (estimated, estimator) = match estimator.narrowed(&extent.factors).filter(|_| unbounded)
+        {
+            Some(narrowed) => (extent.clone(), narrowed.into()),
+            None => (Extent::new(space, false)?, estimator),
+        };
         Ok(Self {
             wanted: setting.wanted().clone(),
             candidates,
-            archive: Archive::new(space, cells, capacity, unbounded),
-            visited: Visited::new(setting, estimator, Some(memory))?,
+            archive: Archive::new(&extent, cells, capacity),
+            visited: Visited::in_space(&estimated.space, setting, estimator, Some(memory))?,
+            estimated,
             own: own.map(|own| own.build(&setting.part(0))).transpose()?,
             rng: generator(setting.seed(), "frontier"),
         })
@@ -98,6 +117,7 @@ impl Initializer for Restarts {
         let archive = borrowed.as_ref().unwrap_or(&self.archive);
         let choice = Choice {
             archive,
+            estimated: &self.estimated,
             wanted: &self.wanted,
             request,
             slice: &slice,

@@ -67,7 +67,7 @@ class History:
         self._forget()
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        vars(self).update(state if "_scheduler" in state else history_state(state))
+        vars(self).update(history_state(state) if "_own" in state else state)
 
     def _forget(self) -> None:
         self.trail, self._scheduler = Trail(), self._scheduler.afresh()
