@@ -119,7 +119,8 @@ def many(count, own, mode=AutoresetMode.NEXT_STEP, kind="sync", limit=20):
 def own_starts(envs, steps):
     count = envs.reset(seed=0)[1]["own_reset"].astype(int)
     for _ in range(steps):
-        count += envs.step(envs.action_space.sample())[4].get("own_reset", 0)
+        if "start" in (info := envs.step(envs.action_space.sample())[4]):
+            count += info["own_reset"] & info["_start"]
     return count
 
 

@@ -90,7 +90,7 @@ def test_an_observation_that_is_not_the_state_must_be_returned() -> None:
 
 def test_what_is_missing_is_named() -> None:
     with pytest.raises(TypeError, match="get_state"):
-        ExploringStarts(Dial())
+        ExploringStarts(Dial(), get_state=get_position)
     with pytest.raises(TypeError, match="pass `space`"):
         ExploringStarts(gymnasium.make("FrozenLake-v1"), **DIAL)
     with pytest.raises(TypeError, match="Autoreset"):

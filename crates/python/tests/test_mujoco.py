@@ -3,13 +3,13 @@
 import copy
 
 import gymnasium
-import gymnasium_robotics
 import mujoco
 import numpy as np
 import pytest
 from gymnasium.envs.mujoco import MujocoEnv
 from gymnasium.utils.env_checker import check_env
 from numpy.testing import assert_allclose, assert_array_equal
+from restarting import assert_restarts_step_as_the_original_did
 from simulators import CHECKERS_REMARKS, play
 
 import dessca_rs as d
@@ -54,29 +54,6 @@ class Crane(MujocoEnv):
         self.data.mocap_pos[0, 0] += 0.01 * action[0]
         self.do_simulation(action, self.frame_skip)
         return self._get_obs(), 0.0, False, False, {}
-
-
-def assert_restarts_step_as_the_original_did(env):
-    """Every episode goes on with the actions that first followed its start."""
-    env.action_space.seed(0)
-    futures, compared = {}, 0
-    for episode in range(12):
-        observation, info = env.reset(seed=None if episode else 0)
-        future = [] if info["own_reset"] else futures[observation.tobytes()]
-        observations, steps = [observation], []
-        for number in range(15):
-            action = future[number][0] if number < len(future) else env.action_space.sample()
-            observation, reward, terminated, *_ = env.step(action)
-            observations.append(observation)
-            steps.append((action, observation.tobytes(), reward, terminated))
-            if number < len(future):
-                assert steps[-1][1:] == future[number][1:]
-                compared += 1
-            if terminated:
-                break
-        for number, observation in enumerate(observations):
-            futures.setdefault(observation.tobytes(), steps[number:])
-    assert compared > 5
 
 
 @pytest.mark.filterwarnings("ignore:.*out of date")
@@ -180,12 +157,6 @@ def test_an_own_start_that_touches_the_floor_is_no_fault_of_the_start():
         assert not env.reset(seed=seed)[1]["own_reset"]
         deepest = min(deepest, cheetah.unwrapped.data.contact.dist.min(initial=0))
     assert deepest < -0.01
-
-
-@pytest.mark.parametrize("name", ["AdroitHandDoor-v1", "AdroitHandRelocate-v1"])
-def test_parts_that_the_reset_moves_are_put_back(name):
-    gymnasium.register_envs(gymnasium_robotics)
-    assert_restarts_step_as_the_original_did(ExploringStarts(gymnasium.make(name)))
 
 
 def test_a_space_beyond_a_joints_limits_is_refused():

@@ -66,7 +66,7 @@ def test_the_snapshots_have_a_ceiling():
     for episode in range(150):
         play(env, 1, seed=None if episode else 0)
         alive.append(Counted.alive)
-    assert 20 < max(alive) <= 50
+    assert 20 < max(alive) <= 50 + 2  # the check of restarts holds two
 
 
 def test_a_state_that_ended_an_episode_is_no_start():

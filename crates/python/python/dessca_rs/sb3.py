@@ -1,20 +1,55 @@
-"""One history of visits for a Stable-Baselines3 `VecEnv`, also across processes."""
+"""For Stable-Baselines3: one history for a `VecEnv`, and a log of the task's own returns."""
 
 import pickle
+from collections import deque
 from typing import Any
 
 import numpy as np
 
+from ._inputs import whole
 from .gym import ExploringStarts
 from .gym._dealer import Dealer
 from .gym._history import History, Keeper
 
 try:
+    from stable_baselines3.common.callbacks import BaseCallback
     from stable_baselines3.common.vec_env import DummyVecEnv, VecEnv, VecEnvWrapper
 except ImportError as error:
     raise ImportError("dessca_rs.sb3 needs the package stable-baselines3") from error
 
-__all__ = ["VecExploringStarts"]
+__all__ = ["LogOwnReturns", "VecExploringStarts"]
+
+
+class LogOwnReturns(BaseCallback):  # type: ignore[misc, unused-ignore]
+    """Logs the episodes that began at the environment's own start, apart from the others.
+
+    `rollout/ep_rew_mean` mixes both kinds, and so is not the return of the task. With
+    `learn(..., callback=LogOwnReturns())`, the log also has `rollout/own_ep_rew_mean` and
+    `rollout/own_ep_len_mean`, from the first such episode on. It reads what `Monitor` reports.
+
+    Args:
+        window: The means are over so many of the newest episodes.
+    """
+
+    def __init__(self, window: int = 100) -> None:
+        super().__init__()
+        if whole(window, "window") < 1:
+            raise ValueError(f"`window` must be at least 1, not {window}")
+        self.episodes: deque[tuple[float, int]] = deque(maxlen=window)  # returns and lengths
+
+    def _on_step(self) -> bool:
+        for info, done in zip(self.locals["infos"], self.locals["dones"], strict=True):
+            if done and info.get("own_reset") and "episode" in info:
+                self.episodes.append((info["episode"]["r"], info["episode"]["l"]))
+        if self.locals["dones"].any():  # an off-policy learner writes its log now
+            self._on_rollout_end()
+        return True
+
+    def _on_rollout_end(self) -> None:
+        if self.episodes:
+            mean_return, mean_length = np.mean(self.episodes, axis=0).tolist()
+            self.logger.record("rollout/own_ep_rew_mean", mean_return)
+            self.logger.record("rollout/own_ep_len_mean", mean_length)
 
 
 class VecExploringStarts(Keeper, VecEnvWrapper):  # type: ignore[misc, unused-ignore]
@@ -36,8 +71,9 @@ class VecExploringStarts(Keeper, VecEnvWrapper):  # type: ignore[misc, unused-ig
         super().__init__(venv)
         # A pipe takes no lambda, and a copy would cut the tie to a `starts` of the user's.
         remote = not isinstance(venv.unwrapped, DummyVecEnv)
-        [first] = venv.env_method("_dessca_history", pickled=remote, indices=0)
+        [(first, is_loaded)] = venv.env_method("_dessca_history", pickled=remote, indices=0)
         history: History = pickle.loads(first) if remote else first
+        history.is_loaded = is_loaded
         for index in range(self.num_envs):
             venv.env_method("_dessca_join", index, indices=index)
         self._dealer = Dealer(history, self.num_envs, venv.env_method)

@@ -13,12 +13,25 @@ if tuple(map(int, re.findall(r"\d+", gymnasium.__version__)[:2])) < _NEEDED:
     raise ImportError(f"{_NEEDS}, not {gymnasium.__version__}: pip install --upgrade gymnasium")
 
 # ruff: noqa: E402
+from ._adapter import Adapter
+from ._adapters.attributes import Attributes
+from ._checker import RestartError, check_restarts
 from ._physics import restore_mujoco, save_mujoco
 from ._plants import Plant
 from ._vector import VectorExploringStarts
 from ._wrapper import ExploringStarts
 
-__all__ = ["ExploringStarts", "Plant", "VectorExploringStarts", "restore_mujoco", "save_mujoco"]
+__all__ = [
+    "Adapter",
+    "Attributes",
+    "ExploringStarts",
+    "Plant",
+    "RestartError",
+    "VectorExploringStarts",
+    "check_restarts",
+    "restore_mujoco",
+    "save_mujoco",
+]
 
 _PLANTS = {
     "MountainCar": "mountain-car",

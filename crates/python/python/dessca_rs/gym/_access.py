@@ -14,6 +14,7 @@ SetState = Callable[[Any, Array], Any]
 ResetOptions = Callable[[Any, Array], Mapping[str, Any]]
 Save = Callable[[Any], Any]
 Restore = Callable[[Any, Any], Any]
+Release = Callable[[Any, Any], object]
 Accept = Callable[[Any], bool]
 Origin = Literal["own", "exploring", "given"]
 
@@ -50,6 +51,12 @@ class Access:
     observed_keys: tuple[str, ...] | None = None  # the part of a dict that stands for the state
     space_is_guessed: bool = False  # from the observations, which must then be the state
     tolerance: float = 0.05  # the share of an axis by which an episode may miss its start
+    release: Release | None = None  # for snapshots that stay in their simulator
+    keeps_observation: bool = False  # whether it is stored with each snapshot
+    is_watched: bool = False  # whether a `Witness` sees the steps, as it must for snapshots
+    checks_restarts: bool = False
+    clocks: tuple[str, ...] = ()  # as in `Adapter`
+    ends_early: bool = False  # whether episodes of one step are no sign of bad starts
 
     @property
     def sets(self) -> bool:

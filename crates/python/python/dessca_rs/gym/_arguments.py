@@ -17,19 +17,19 @@ from .._inputs import whole
 from .._schedule import Own, Scheduler, is_auto, write_schedule
 from .._space import Axis, Space
 from .._starts import Starts
-from ._access import Accept, Access, GetState, ResetOptions, Restore, Save, SetState
+from ._access import Accept, Access, GetState, Release, ResetOptions, Restore, Save, SetState
+from ._adapter import Adapter
+from ._adapters import LENDING, adapter_of, last_resort
+from ._adapters.attributes import Attributes
+from ._adapters.plant import OurPlant
 from ._angles import with_turns
 from ._history import History
-from ._known import Classic, Known, OurPlant, in_start_region
-from ._mujoco import MAX_AXES, Mujoco
 from ._plants import Plant
-from ._spaces import AnySpace, as_space, observed_axes, places
+from ._spaces import MAX_AXES, WINDOW, AnySpace, as_space, counting, observed_axes, places
 from ._unbounded import plain_axes, unbounded
 
 Coordinates = Sequence[str] | Mapping[str, Sequence[float]]
 
-# Without a limit, each reset of a long run would be slower than the last.
-WINDOW = 50_000  # visits
 TRIES = 20
 MAX_TRIES = 1_000
 
@@ -52,13 +52,30 @@ class WrapperArguments:
     region: RegionLike | None = None
     density: DensityLike | None = None
     starts: Starts | None = None
+    release: Release | None = None
+    adapter: Adapter | None = None
+    check: bool = True
 
     def __post_init__(self) -> None:
-        for name in ("get_state", "set_state", "reset_options", "save", "restore", "accept"):
+        for name in (
+            "get_state",
+            "set_state",
+            "reset_options",
+            "save",
+            "restore",
+            "release",
+            "accept",
+        ):
             if (given := getattr(self, name)) is not None and not callable(given):
                 raise TypeError(f"`{name}` must be a function, not {given!r}")
         if (self.save is None) != (self.restore is None):
             raise TypeError("pass both `save` and `restore`, or neither")
+        if self.release is not None and self.save is None:
+            raise TypeError("`release` frees the snapshots of `save`, so pass that too")
+        if not isinstance(self.adapter, Adapter | None):
+            raise TypeError(f"`adapter` must be an instance of an Adapter, not {self.adapter!r}")
+        if not isinstance(self.check, bool):
+            raise TypeError(f"`check` must be true or false, not {self.check!r}")
         if self.set_state is not None and self.reset_options is not None:
             raise TypeError("pass `set_state` or `reset_options`, not both")
         if self._has_setter and self.get_state is None:
@@ -95,25 +112,38 @@ class WrapperArguments:
             if isinstance(env, Autoreset):
                 raise TypeError("put Autoreset around ExploringStarts, so that its resets are seen")
             env = env.env
-        known = OurPlant(env) if isinstance(env, Plant) else Classic.of(env) or Mujoco.of(env)
+        fitting = self.adapter or adapter_of(env)
+        known = self._in_use(fitting, env)
         given = None if self.space is None else as_space(self.space)
         given = given if self.starts is None else self.starts.space
         if self._has_setter:
             plan = self._with_setter(env, known, given)
-        elif self.get_state is None and known is not None:
+        elif self.get_state is None and known is not None and known.axes:
             plan = self._by_name(env, known, given)
         else:
             plan = self._with_snapshots(stack, known, given)
         access = replace(plan.access, accept=self.accept)
         if known is not None and not self._has_setter and (access.sets or self.restore is None):
-            access = replace(access, checks_observation=known.checks_observation(env))
+            access = replace(access, checks_observation=known._checks_observation(env))
         if self.save is not None and self.restore is not None:
-            save, restore = partial(_save_copy, self.save), partial(_restore_copy, self.restore)
-            access = replace(access, save=save, restore=restore)
+            save, restore = self.save, self.restore
+            if self.release is None:
+                save, restore = partial(_save_copy, save), partial(_restore_copy, restore)
+            access = replace(
+                access, save=save, restore=restore, release=self.release, keeps_observation=False
+            )
+            access = fitting._completed(access) if fitting else access
 
         starts = self._new_starts(plan) if self.starts is None else self.starts
         _check_sources(starts, access, type(env).__name__)
         snapshots = access.save is not None and "frontier" in starts._sources()
+        access = replace(
+            access,
+            is_watched=snapshots,
+            checks_restarts=self.check and not (fitting and fitting.noisy),
+            clocks=known.clocks if known else (),
+            ends_early=bool(known and known._ends_early),
+        )
         history = History(
             starts,
             Scheduler(write_schedule(self.own, starts, snapshots=snapshots)),
@@ -126,6 +156,15 @@ class WrapperArguments:
         )
         return access, history
 
+    def _in_use(self, fitting: Adapter | None, env: Any) -> Adapter | None:
+        """The adapter that has a say beside the user's functions."""
+        if self.save is not None or self._has_setter:
+            return fitting if fitting is self.adapter or isinstance(fitting, LENDING) else None
+        adapter = fitting or last_resort(env)
+        if isinstance(adapter, Attributes):
+            adapter.save(env)  # so that what cannot be copied is named at once
+        return adapter
+
     def _new_starts(self, plan: "_Plan") -> Starts:
         space, initializer = plan.space, self.initializer
         if plan.unbounded:
@@ -135,15 +174,18 @@ class WrapperArguments:
         elif initializer is None:
             searches = plan.access.sets and self.save is None
             initializer = (Dessca if searches else Frontier)(KdTree(window=WINDOW))
+            if searches and self.density is None:
+                are_ids = isinstance(self.space, spaces.Discrete)
+                initializer = counting(space) if are_ids else plan.initializer or initializer
             # The search gains nothing over random starts there, but only it follows a density.
             if searches and is_auto(self.own) and self.density is None:
                 initializer = Uniform()
         region = plan.region if self.region is None else self.region
         return Starts(space, initializer, region=region, density=self.density)
 
-    def _with_setter(self, env: Any, known: Known | None, given: Space | None) -> "_Plan":
+    def _with_setter(self, env: Any, known: Adapter | None, given: Space | None) -> "_Plan":
         """The user sets the state."""
-        space = given or (known.space if known else None)
+        space = given or (Space(known.space) if known and known.space else None)
         access = Access(self.get_state, self.set_state, self.reset_options)
         if space is not None:
             # A plant's region holds in any space, and ours for classic control only in ours.
@@ -158,33 +200,34 @@ class WrapperArguments:
         space = Space(np.column_stack([box.low, box.high]))
         return _Plan(replace(access, space_is_guessed=True), space)
 
-    def _by_name(self, env: Any, known: Known, given: Space | None) -> "_Plan":
+    def _by_name(self, env: Any, known: Adapter, given: Space | None) -> "_Plan":
         """We know the environment's axes."""
         names, owner = [axis.name for axis in known.axes], type(env).__name__
         if given is not None:
             chosen = places(given.names, names, owner)
             if self.space is not None:
-                known.check(given, chosen)
+                known._check_space(given, chosen)
             resumed = self.starts is not None and self.starts._is_unbounded()
             axes = [known.axes[at] for at in chosen]
-            access = with_turns(known.access(chosen), axes, given, unbounded=resumed)
+            access = with_turns(known._access(chosen), axes, given, unbounded=resumed)
             if not isinstance(env, Plant) or self.region is not None or self.starts is not None:
                 return _Plan(access, given)
-            if chosen == known.coordinates():
+            if chosen == list(range(len(names))):
                 return _Plan(access, given, known.region)
-            return _Plan(replace(access, possible=in_start_region), given)
+            return _Plan(replace(access, possible=OurPlant.can_start), given)
         if self.coordinates is None and self.save is None and known.space is not None:
-            return _Plan(known.access(known.coordinates()), known.space, known.region)
-        wanted = list(self.coordinates or ())
-        chosen = places(wanted, names, owner) if wanted else known.coordinates()
-        ours, axes = known.access(chosen), [known.axes[place] for place in chosen]
-        access = Access(ours.get_state, save=ours.save, restore=ours.restore)
+            space = Space(known.space)
+            access = known._access(places(space.names, names, owner))
+            return _Plan(access, space, known.region, initializer=known.initializer)
+        chosen = places(list(self.coordinates or known.coordinates()), names, owner)
+        ours, axes = known._access(chosen), [known.axes[place] for place in chosen]
+        access = replace(ours, set_state=None, reset_options=None, possible=None)
         access = with_turns(access, axes, plain_axes(Space(axes)), unbounded=True)
         return _Plan(access, self._scales(axes), unbounded=True)
 
-    def _with_snapshots(self, stack: Any, known: Known | None, given: Space | None) -> "_Plan":
+    def _with_snapshots(self, stack: Any, known: Adapter | None, given: Space | None) -> "_Plan":
         """The state is only read: by the user's function, or else from the observations."""
-        ours = known.access([0]) if known else Access()
+        ours = known._access() if known else Access()
         if self.save is None and ours.save is None:
             raise TypeError(
                 f"the state of {type(stack.unwrapped).__name__} is not known here. To restart from "
@@ -193,7 +236,7 @@ class WrapperArguments:
                 "both `get_state(env)` and `set_state(env, state)`, which returns the observation"
             )
         if self.get_state is not None:
-            access = Access(self.get_state, save=ours.save, restore=ours.restore)
+            access = replace(ours, get_state=self.get_state)
             if given is not None:
                 return _Plan(access, given)
             if self.coordinates is None:
@@ -209,7 +252,9 @@ class WrapperArguments:
                 f"`space` has {len(given)} axes, and the observations have {len(axes)} numbers; "
                 "pass `get_state`"
             )
-        return _Plan(Access(observed_keys=keys), given or Space(axes), unbounded=given is None)
+        return _Plan(
+            replace(ours, observed_keys=keys), given or Space(axes), unbounded=given is None
+        )
 
     def _scales(self, guessed: list[Axis]) -> Space:
         return Space(self.coordinates if isinstance(self.coordinates, Mapping) else guessed)
@@ -222,6 +267,7 @@ class _Plan(NamedTuple):
     space: Space
     region: RegionLike | None = None  # unless the user gives one
     unbounded: bool = False  # the bounds of `space` give only the scale
+    initializer: Initializer | None = None  # in place of `Dessca`
 
 
 def _observed(space: Any, names: Coordinates | None) -> tuple[tuple[str, ...] | None, list[Axis]]:
@@ -261,10 +307,7 @@ def _check_sources(starts: Starts, access: Access, name: str) -> None:
 
 
 def _save_copy(save: Save, env: Any) -> Any:
-    snapshot = save(env)
-    if snapshot is None:
-        raise TypeError("`save` must return a snapshot, not None")
-    return deepcopy(snapshot)
+    return deepcopy(save(env))
 
 
 def _restore_copy(restore: Restore, env: Any, snapshot: Any) -> Any:

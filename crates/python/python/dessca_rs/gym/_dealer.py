@@ -58,9 +58,12 @@ class Dealer:
     def collect(self) -> None:
         """Brings the history up to date."""
         self._steps = 0
-        for member, report in enumerate(self._call("_dessca_report")):
-            del self._spares[member][: len(report.refused)]
+        reports = self._call("_dessca_report")
+        for member, report in enumerate(reports):
+            del self._spares[member][: len(report.refused) + len(report.barred)]
             self.history.take(member, report)
+        if any(report.owner for report in reports):
+            self._call("_dessca_release", self.history.tickets())
 
     def _offer(self, chosen: dict[int, Start | None]) -> None:
         history = self.history
@@ -71,7 +74,7 @@ class Dealer:
         for index, start in chosen.items():
             start, spares = start or next(drawn), self._spares[index]
             if not start.binding:
-                spares += history.suggest(history.tries - 1 - len(spares))
+                spares += history.suggest(history.tries - 1 - len(spares), index)
             offers[index] = [start, *spares]
         self._call("_dessca_offer", offers)
 

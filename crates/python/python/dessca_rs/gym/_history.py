@@ -5,17 +5,20 @@ import multiprocessing
 import os
 import warnings
 from collections.abc import Mapping
+from copy import deepcopy
 from typing import Any, Literal
 
 import numpy as np
 
 from .._inputs import Array
+from .._native import NoStart
 from .._schedule import Scheduler
 from .._starts import Starts, state_of
 from ._access import OWN, Origin, Start
 from ._placing import Options
 from ._relay import Report
 from ._released import history_state
+from ._snapshots import STALE_SHARE, numbers_by_owner, ticket_of
 from ._trail import Trail
 
 # What a caller of `reset` may ask for: a state, some of its values, or the own reset.
@@ -28,8 +31,8 @@ SHORT_SHARE = 0.15
 SHORT_SAMPLE = 100
 # A frontier has no start at first. So many times, though, point to a wrong space or region.
 EMPTY_HANDED = 10
-# Snapshots that left the archive are dropped when there may be this share of them.
-STALE_SHARE = 0.25
+# A seed that erases so many visits is worth a warning.
+LONG_HISTORY = 1_000
 
 
 class History:
@@ -64,10 +67,19 @@ class History:
         self._searches = bool({"dessca", "balanced"} & starts._sources())
         self._seeds_in_a_row: set[int] = set()
         self._warned: set[str] = set()
+        self._owners: dict[int, str] = {}  # the name on each environment's tickets
+        self.is_loaded = False  # from a pickle, with no reset since
         self._forget()
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        vars(self).update(history_state(state) if "_own" in state else state)
+        self._owners = {}
+        vars(self).update(history_state(state) if "_own" in state else state, is_loaded=True)
+
+    def __deepcopy__(self, memo: dict[int, Any]) -> "History":
+        """A copy is no checkpoint, so a seed clears it as it would the original."""
+        memo[id(self)] = copy = History.__new__(History)
+        vars(copy).update(deepcopy(vars(self), memo))
+        return copy
 
     def _forget(self) -> None:
         self.trail, self._scheduler = Trail(), self._scheduler.afresh()
@@ -85,17 +97,25 @@ class History:
     def on_reset(self, seed: int | None) -> bool:
         """Begins afresh on a seed, since Gymnasium wants the seed alone to fix what follows.
 
-        Tells whether it did.
+        Tells whether it did. A checkpoint survives the seed of its first reset, since a learner
+        that is loaded seeds its environment again.
         """
-        if seed is None or not self._private:
+        is_checkpoint, self.is_loaded = self.is_loaded and self.starts.visits > 0, False
+        if seed is None or not self._private or is_checkpoint:
             self._seeds_in_a_row.clear()
             self._part_from_copies(seed)
             return False
+        if (visits := self.starts.visits) >= LONG_HISTORY:
+            self.warn(
+                "erased",
+                f"reset(seed={seed}) erases a history of {visits:,} visits; to keep it, seed only "
+                "the first reset, or give the wrapper `starts=Starts(...)`",
+            )
         self.starts._restart(seed)
         self._forget()
         self._seeds_in_a_row.add(seed)
         if len(self._seeds_in_a_row) == SUSPICIOUS_SEEDS:
-            self._warn(
+            self.warn(
                 "seeds",
                 "each reset(seed=...) forgets all visits, so these starts are merely random; "
                 "seed only the first reset, or give the wrapper `starts=Starts(...)`",
@@ -108,7 +128,7 @@ class History:
         if starts._process == os.getpid() or multiprocessing.parent_process() is None:
             return
         if starts.visits:
-            self._warn(
+            self.warn(
                 "copy",
                 "these starts were copied into a worker process with their visits, and other "
                 "copies will suggest the same; to share one history, wrap the vector environment",
@@ -132,7 +152,7 @@ class History:
         if others & self._start_options:
             return "own"
         if others:
-            self._warn(
+            self.warn(
                 "options",
                 f"the environment gets the options {sorted(map(str, others))}, but a start that "
                 'they choose is replaced; to keep it, add the option "start": "own"',
@@ -153,21 +173,35 @@ class History:
         with self.starts._lock:
             states = self._scheduler.native.suggest(self.starts._native, envs)
         self._check_fallbacks()
-        return [OWN if state is None else self._exploring(np.array(state)) for state in states]
+        return [
+            OWN if state is None else self._exploring(np.array(state), env)
+            for env, state in zip(envs, states, strict=True)
+        ]
 
-    def suggest(self, count: int) -> list[Start]:
+    def suggest(self, count: int, env: int = 0) -> list[Start]:
         """`count` starts out of turn, or none while a frontier has none to give."""
         with self.starts._lock:
             states = self._scheduler.native.spares(self.starts._native, count)
         self._check_fallbacks()
-        return [self._exploring(state) for state in states]
+        return [self._exploring(state, env) for state in states]
 
     def _check_fallbacks(self) -> None:
         count, reason = self._scheduler.native.fallbacks()
         if count >= EMPTY_HANDED:
-            self._warn("empty", f"episodes still begin at the environment's own reset: {reason}")
+            self.warn("empty", f"episodes still begin at the environment's own reset: {reason}")
 
-    def _exploring(self, state: Array) -> Start:
+    def _exploring(self, state: Array, env: int) -> Start:
+        """The start at `state`, or at another if its snapshot stays in another simulator."""
+
+        def can_restore(state: Array) -> bool:
+            ticket = ticket_of(self.starts._snapshots.get(state.tobytes()))
+            return ticket is None or ticket.owner == self._owners.get(env)
+
+        if self.keeps_snapshots and not can_restore(state):
+            try:
+                state = self.starts.suggest(within=lambda rows: list(map(can_restore, rows)))
+            except NoStart:
+                return OWN
         return Start(state, self._snapshot_of(state), steps=self._scheduler.short)
 
     def another(self) -> Start:
@@ -205,19 +239,46 @@ class History:
         return kept and self.keeps_snapshots and state not in starts._snapshots
 
     def keep(self, state: bytes, snapshot: Any) -> None:
-        snapshots = self.starts._snapshots
-        snapshots[state] = snapshot
-        if len(snapshots) > self._prune_at:
-            kept = {row.tobytes() for row in self.starts.kept()}
-            for key in snapshots.keys() - kept:
-                del snapshots[key]
-            self._prune_at = int(len(snapshots) * (1 + STALE_SHARE))
+        if snapshot is None:
+            self.starts.observe_end(np.frombuffer(state))
+            return
+        self.starts._snapshots[state] = snapshot
+        if len(self.starts._snapshots) > self._prune_at:
+            self._prune()
+
+    def _prune(self) -> None:
+        snapshots, kept = self.starts._snapshots, {row.tobytes() for row in self.starts.kept()}
+        for key in snapshots.keys() - kept:
+            del snapshots[key]
+        self._prune_at = int(len(snapshots) * (1 + STALE_SHARE))
+
+    def bar(self, state: Array) -> None:
+        # The archive then takes the next visit of that cell.
+        if self.starts._snapshots.pop(state.tobytes(), None) is not None:
+            self.starts.observe_end(state)
+
+    def enrol(self, owner: str | None, env: int = 0) -> None:
+        if owner is None or (former := self._owners.setdefault(env, owner)) == owner:
+            return
+        self._owners[env] = owner
+        for state, snapshot in list(self.starts._snapshots.items()):
+            if (ticket := ticket_of(snapshot)) and ticket.owner == former:
+                self.bar(np.frombuffer(state))
+                self.warn(
+                    "ids",
+                    "the snapshots of this history were ids in a simulator that is gone, so only "
+                    "its visits are kept",
+                )
+
+    def tickets(self) -> dict[str, set[int]]:
+        self._prune()
+        return numbers_by_owner(self.starts._snapshots.values())
 
     def first_step(self, ended: bool) -> None:
         self._first_steps += 1
         self._short += ended
         if self._first_steps >= SHORT_SAMPLE and self._short > SHORT_SHARE * self._first_steps:
-            self._warn(
+            self.warn(
                 "short",
                 f"{self._short} of {self._first_steps} episodes ended at their first step; keep "
                 "the starts away from where episodes end, with `space`, `region` or `accept`",
@@ -225,6 +286,9 @@ class History:
 
     def take(self, member: int, report: Report) -> None:
         """Learns all that the `Relay` with this number wrote down."""
+        self.enrol(report.owner, member)
+        for start in report.barred:
+            self.bar(start)
         for start in report.refused:
             self.refuse(start)
         for number, visit in enumerate(report.visits):
@@ -232,8 +296,10 @@ class History:
                 self.keep(visit[0], report.snapshots[number])
         for ended in report.first_steps:
             self.first_step(ended)
+        for kind, message in report.warnings.items():
+            self.warn(kind, message)
 
-    def _warn(self, kind: str, message: str) -> None:
+    def warn(self, kind: str, message: str) -> None:
         if kind not in self._warned:
             self._warned.add(kind)
             warnings.warn(message, stacklevel=2)

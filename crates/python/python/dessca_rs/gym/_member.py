@@ -1,6 +1,6 @@
 """One environment that begins where a source of starts says, and tells it where it went."""
 
-import warnings
+from functools import partial
 from typing import Any, Protocol, SupportsFloat
 
 import gymnasium
@@ -14,6 +14,11 @@ from ._access import OWN, Access, Origin, Start
 from ._observing import observe, shows
 from ._placing import Options, Placer, Replaced, Reset, reset_through
 from ._relay import Relay, Report
+from ._snapshots import numbers_by_owner
+from ._witness import Witness
+
+# So many ids that were dropped and never freed are worth a warning.
+LEAK = 1_000
 
 
 class Source(Protocol):
@@ -41,7 +46,19 @@ class Source(Protocol):
         """Learns where a step led, and tells whether it wants a snapshot of that."""
 
     def keep(self, state: bytes, snapshot: Any) -> None:
-        """Takes that snapshot."""
+        """Takes that snapshot, or `None` if the state must not be a start."""
+
+    def bar(self, state: Array) -> None:
+        """Learns that a state which it has a snapshot of must not be a start."""
+
+    def enrol(self, owner: str | None) -> None:
+        """Learns the name on the tickets that this environment can restore."""
+
+    def tickets(self) -> dict[str, set[int]]:
+        """Those that it still needs, by owner."""
+
+    def warn(self, kind: str, message: str) -> None:
+        """Gives the first warning of each kind."""
 
     def first_step(self, ended: bool) -> None:
         """Learns whether an episode from one of its starts ended at once."""
@@ -61,23 +78,37 @@ class Member(gymnasium.Wrapper[Any, Any, Any, Any]):
     """The work that is done where the environment lives."""
 
     _steps_left = WHOLE  # until the episode is cut
+    _is_own = True  # whether the episode began at the own start
+    _has_fault = False  # whether a restart has failed its check
 
     def __init__(self, env: Any, access: Access, space: Space, source: Source) -> None:
         super().__init__(env)
         self._base, self._access, self._start_space = env.unwrapped, access, space
         self._placer, self._source = Placer(self._base, access, space), source
+        self._witness = Witness(self._base, access, self._placer.snapshots)
         self._awaits_first_step, self._is_checked = False, not access.checks_observation
-        self._warned: set[str] = set()
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        if "_witness" not in state:  # a pickle from before the check of restarts
+            self._placer = Placer(self._base, self._access, self._start_space)
+            self._placer._evidence = state["_placer"]._evidence
+            self._witness = Witness(self._base, self._access, self._placer.snapshots)
 
     def reset(self, *, seed: int | None = None, options: Options = None) -> Reset:
         """Resets the environment to the next start."""
-        return self._reset_to(self._source.next_start(seed, options), seed, options)
+        return self._reset_to(self._next_start(seed, options), seed, options)
 
     def step(self, action: Any) -> tuple[Any, SupportsFloat, bool, bool, dict[str, Any]]:
         """Steps the environment and records where it arrived."""
-        result = self.env.step(action) if self._is_checked else self._checked_step(action)
+        if self._access.is_watched:
+            with self._witness.watching():
+                result = self.env.step(action) if self._is_checked else self._checked_step(action)
+        else:
+            result = self.env.step(action) if self._is_checked else self._checked_step(action)
         state, ended = self._placer.read(result[0]), bool(result[2])
         reward = _checked_reward(result[1]) if self._source.reads_rewards else 0.0
+        is_over = ended or bool(result[3])
         if self._steps_left == 1 and not ended:
             result = (*result[:3], True, result[4])
         self._steps_left -= 1
@@ -85,7 +116,9 @@ class Member(gymnasium.Wrapper[Any, Any, Any, Any]):
             self._save(state)
         if self._awaits_first_step:
             self._awaits_first_step = False
-            self._source.first_step(ended)
+            self._source.first_step(is_over)
+        if is_over or result[3]:
+            result = (*result[:4], {**result[4], "own_reset": self._is_own})
         return result
 
     def _checked_step(self, action: Any) -> Any:
@@ -95,7 +128,7 @@ class Member(gymnasium.Wrapper[Any, Any, Any, Any]):
         def step(action: Any) -> Any:
             result = own_step(action)
             if not shows(result[0], observe(base)):
-                self._warn(
+                self._source.warn(
                     "observation",
                     f"{type(base).__name__} changes its observations in `step`, so the first one "
                     "of an episode is wrong; make that change in `_get_obs()` or in a wrapper, or "
@@ -107,68 +140,135 @@ class Member(gymnasium.Wrapper[Any, Any, Any, Any]):
         with Replaced(base, "step", step):
             return self.env.step(action)
 
-    def _reset_to(self, start: Start, seed: int | None, options: Options) -> Reset:
-        source, shown = self._source, None
+    def _next_start(self, seed: int | None, options: Options) -> Start:
+        self._source.enrol(self._placer.snapshots.owner)
+        return self._source.next_start(seed, options)
 
-        def begin(seed: int | None, options: Options) -> Reset:
-            nonlocal start, shown
-            for left in reversed(range(source.tries + 1)):
-                shown, info = self._placer.begin(start, seed, options)
-                if start.state is None or self._access.admits(self._base, start):
-                    break
-                source.refuse(start.state)
-                seed = None  # or a refusal that is due to the own reset would come at every try
-                start = source.another() if left > 1 else self._give_up()
-            return shown, info
+    def _reset_to(self, start: Start, seed: int | None, options: Options) -> Reset:
+        base, own_step, witness = self._base, self._base.step, self._witness
+        shown: list[Any] = []
+
+        def begin(inner_seed: int | None, options: Options) -> Reset:
+            nonlocal start
+            # A seed from an inner wrapper chooses the level. With the caller's, a refusal that is
+            # due to the own reset would come at every try.
+            seeds = inner_seed, None if inner_seed == seed else inner_seed
+            witness.end()
+            with Replaced(base, "step", own_step):
+                start, (observation, info) = self._place(start, seeds, options)
+            witness.begin(observation)
+            shown[:] = [observation]
+            return observation, info
 
         if options is not None:
             options = {key: value for key, value in options.items() if key != "start"}
-        observation, info = reset_through(self.env, begin, seed, options)
+        with witness.watching():
+            observation, info = reset_through(self.env, begin, seed, options)
+        if not shown:
+            start = self._went_on(start)
         state = self._placer.read(observation)
-        if source.begin(state, start.origin):
+        if self._source.begin(state, start.origin):
             self._save(state)
-        self._awaits_first_step, self._steps_left = not start.binding, start.steps
+        self._is_own, self._steps_left = start.state is None, start.steps
+        self._awaits_first_step = not (start.binding or self._access.ends_early)
         begun = np.frombuffer(state)
         if start.state is not None and start.state.tobytes() != state:
-            # Where the observation stands for the state, a wrapper may have changed it.
-            comparable = self._access.get_state is not None or observation is shown
-            begun = begun if comparable and self._missed(start.state, begun) else start.state
-        return observation, {**info, "start": begun.copy(), "own_reset": start.state is None}
+            begun = self._true_start(start, begun, is_as_shown=observation is shown[0])
+        return observation, {**info, "start": begun.copy(), "own_reset": self._is_own}
+
+    def _place(
+        self, start: Start, seeds: tuple[int | None, int | None], options: Options
+    ) -> tuple[Start, Reset]:
+        """Begins at `start` with the first seed, or else at another start with the second."""
+        source, seed, refusals = self._source, seeds[0], 0
+        while True:
+            if start.snapshot is None:
+                result: Reset | None = self._placer.begin(start, seed, options)
+            else:
+                result = self._restart(start, seed, options)
+            if result and (start.state is None or self._access.admits(self._base, start)):
+                return start, result
+            assert start.state is not None
+            (source.refuse if result else source.bar)(start.state)
+            seed, refusals = seeds[1], refusals + bool(result)
+            start = source.another() if refusals < source.tries else self._give_up()
+
+    def _restart(self, start: Start, seed: int | None, options: Options) -> Reset | None:
+        """Restores the start's snapshot, unless its clock has run out."""
+        reset = partial(self._base.reset, seed=seed, options=options)
+        (_, info), fault = self._witness.reset(reset)
+        if fault:
+            self._has_fault = True
+            self._source.warn("restart", fault)
+        if not start.binding and self._witness.is_at_limit(start.snapshot):
+            return None
+        return self._placer.snapshots.restore(start.snapshot, info)
+
+    def _true_start(self, start: Start, state: Array, *, is_as_shown: bool) -> Array:
+        """What `info` says of an episode whose state is not, to the bit, that of its start."""
+        assert start.state is not None
+        # Where the observation stands for the state, a wrapper may have changed it.
+        if self._access.get_state is None and not (is_as_shown or self._has_fault):
+            return start.state
+        if miss := self._placer.miss(start.state, state):
+            cause = "does the state that is set, or restored, reach the simulator?"
+            if self._witness.steps:
+                cause = "a wrapper inside ExploringStarts takes steps in its reset; put it outside"
+            self._source.warn("restart", f"{miss}; {cause}")
+        # A state that is set may come back rounded, or a whole turn away.
+        return state if miss or start.snapshot is not None else start.state
+
+    def _went_on(self, start: Start) -> Start:
+        """For a reset that never reached the unwrapped environment."""
+        if start.state is not None:
+            names, env = [], self.env
+            while isinstance(env, gymnasium.Wrapper):
+                if type(env).reset.__module__.partition(".")[0] != "gymnasium":
+                    names.append(type(env).__name__)
+                env = env.env
+            self._source.warn(
+                "no reset",
+                f"{' or '.join(names) or 'a wrapper'} did not reset the environment, so the "
+                "episode goes on from where the last one ended; put that wrapper outside "
+                "ExploringStarts",
+            )
+        return OWN
 
     def _save(self, state: bytes) -> None:
-        assert self._access.save is not None
-        self._source.keep(state, self._access.save(self._base))
+        witness, snapshots = self._witness, self._placer.snapshots
+        if witness.truncated and witness.holds_clock:
+            self._source.keep(state, None)
+            return
+        is_last = bool(witness.truncated) and witness.holds_clock is not False
+        self._source.keep(state, snapshots.save(witness.observation, is_last=is_last))
+        if snapshots.is_crowded and not isinstance(self._source, Relay):
+            self._dessca_release({})
 
     def _give_up(self) -> Start:
-        self._warn(
+        self._source.warn(
             "refused",
             f"{self._source.tries} starts in a row were refused, so the episode begins at the "
             "environment's own reset; narrow `space` or `region`, or raise `tries`",
         )
         return OWN
 
-    def _missed(self, start: Array, state: Array) -> bool:
-        for axis, asked, got in zip(self._start_space, start.tolist(), state.tolist(), strict=True):
-            width, gap = axis.high - axis.low, abs(got - asked)
-            gap = min(gap % width, -gap % width) if axis.periodic else gap
-            if gap > self._access.tolerance * width:
-                self._warn(
-                    "missed",
-                    f"the episode was to begin at {axis.name} = {asked:.4g}, and began at "
-                    f"{got:.4g}; does the state that is set, or restored, reach the simulator?",
-                )
-                return True
-        return False
+    # A vector environment calls these three by name, through any wrappers around this one.
 
-    def _warn(self, kind: str, message: str) -> None:
-        if kind not in self._warned:
-            self._warned.add(kind)
-            warnings.warn(message, stacklevel=2)
-
-    # A vector environment calls these two by name, through any wrappers around this one.
+    def _dessca_release(self, needed: dict[str, set[int]]) -> None:
+        snapshots = self._placer.snapshots
+        snapshots.keep_only(
+            needed, self._source.tickets(), numbers_by_owner(self._witness.snapshots)
+        )
+        if snapshots.leaked >= LEAK:
+            self._source.warn(
+                "leak",
+                f"`save` gives ids, and {snapshots.leaked:,} of them are no longer needed; to "
+                "free them in the simulator, pass `release(env, snapshot)`",
+            )
 
     def _dessca_report(self) -> Report:
         assert isinstance(self._source, Relay)
+        self._source.enrol(self._placer.snapshots.owner)
         return self._source.take_report()
 
     def _dessca_offer(self, offers: dict[int, list[Start]]) -> None:

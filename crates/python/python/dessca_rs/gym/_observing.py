@@ -68,6 +68,14 @@ def fresh_info(env: Any) -> dict[str, Any]:
     return dict(method()) if method else {}
 
 
+def described(env: Any, returned: Any, own_info: dict[str, Any]) -> tuple[Any, dict[str, Any]]:
+    """What a user's function returned, and what it left out if the environment can tell."""
+    if returned is None and (method := own_method(env, *OBSERVATION_METHODS)):
+        returned = method()
+    observation, info = split(env, returned)
+    return observation, {**own_info, **(info or fresh_info(env))}
+
+
 def shows(observation: Any, state: Array) -> bool:
     """Whether the observation is the state, up to single precision."""
     seen = np.asarray(observation) if isinstance(observation, np.ndarray | list) else None

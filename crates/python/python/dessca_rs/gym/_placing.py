@@ -10,7 +10,8 @@ from .._inputs import Array
 from .._space import Space
 from .._starts import state_of
 from ._access import Access, Start
-from ._observing import OBSERVATION_METHODS, Evidence, fresh_info, own_method, shows, split
+from ._observing import Evidence, described, shows
+from ._snapshots import Snapshots
 from ._spaces import flat
 
 Options = dict[str, Any] | None
@@ -68,7 +69,7 @@ class Placer:
 
     def __init__(self, env: Any, access: Access, space: Space) -> None:
         self._env, self._access, self._space = env, access, space
-        self._evidence = Evidence()
+        self._evidence, self.snapshots = Evidence(), Snapshots(env, access)
 
     def read(self, observation: Any = None) -> bytes:
         """The bytes of the present state. It is called at every step."""
@@ -88,16 +89,22 @@ class Placer:
         """The present state."""
         return np.frombuffer(self.read())
 
+    def miss(self, start: Array, state: Array) -> str | None:
+        """How `state` lies far from `start`, if it does."""
+        for axis, asked, got in zip(self._space, start.tolist(), state.tolist(), strict=True):
+            width, gap = axis.high - axis.low, abs(got - asked)
+            gap = min(gap % width, -gap % width) if axis.periodic else gap
+            if gap > self._access.tolerance * width:
+                return (
+                    f"the episode was to begin at {axis.name} = {asked:.4g}, and began at {got:.4g}"
+                )
+        return None
+
     def begin(self, start: Start, seed: int | None, options: Options) -> Reset:
-        """Resets the environment, and returns the observation and the `info` of `start`."""
+        """Resets the environment. Returns the observation and `info` of a start that is set."""
         env, access = self._env, self._access
         if start.state is None:
             observation, info = env.reset(seed=seed, options=options)
-        elif start.snapshot is not None and access.restore is not None:
-            info = env.reset(seed=seed, options=options)[1]
-            observation, info = self._described(access.restore(env, start.snapshot), info)
-            if observation is None:
-                raise TypeError("`restore` must return the new observation")
         elif access.reset_options is not None:
             given = access.reset_options(env, start.state.copy())
             if not isinstance(given, Mapping):
@@ -118,7 +125,7 @@ class Placer:
         before = before.copy() if isinstance(before, np.ndarray) else before
         if access.space_is_guessed and not shows(before, own):
             raise self._not_observed()
-        observation, info = self._described(access.set_state(env, start.copy()), info)
+        observation, info = described(env, access.set_state(env, start.copy()), info)
         if observation is not None:
             return observation, info
         if not (isinstance(before, np.ndarray) and shows(before, own)):
@@ -127,16 +134,8 @@ class Placer:
             if not self._evidence.step(env, own, self.state):
                 raise self._not_observed()
             info = env.reset(seed=seed, options=options)[1]
-            info = self._described(access.set_state(env, start.copy()), info)[1]
+            info = described(env, access.set_state(env, start.copy()), info)[1]
         return self.state().astype(before.dtype), info
-
-    def _described(self, returned: Any, own_info: dict[str, Any]) -> Reset:
-        """What a user's function returned, and what it left out if the environment can tell."""
-        env = self._env
-        if returned is None and (observe := own_method(env, *OBSERVATION_METHODS)):
-            returned = observe()
-        observation, info = split(env, returned)
-        return observation, {**own_info, **(info or fresh_info(env))}
 
     def _not_observed(self) -> TypeError:
         name = type(self._env).__name__

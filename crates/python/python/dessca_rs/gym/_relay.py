@@ -7,6 +7,7 @@ from .._inputs import Array
 from ._access import OWN, Origin, Start
 from ._placing import Options
 from ._released import report_state
+from ._snapshots import numbers_by_owner
 
 # The arguments of `begin` or of `record`.
 Visit = tuple[bytes, Origin] | tuple[bytes, float, bool, bool]
@@ -19,10 +20,13 @@ class Report:
     visits: list[Visit] = field(default_factory=list)
     snapshots: dict[int, Any] = field(default_factory=dict)  # by visit
     refused: list[Array] = field(default_factory=list)
+    barred: list[Array] = field(default_factory=list)
     first_steps: list[bool] = field(default_factory=list)
+    warnings: dict[str, str] = field(default_factory=dict)  # by kind
+    owner: str | None = None  # the name on its tickets
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        vars(self).update(report_state(state) if "ends" in state else state)
+        vars(self).update(vars(Report()), **(report_state(state) if "ends" in state else state))
 
 
 class Relay:
@@ -74,6 +78,19 @@ class Relay:
 
     def keep(self, state: bytes, snapshot: Any) -> None:
         self._report.snapshots[len(self._report.visits) - 1] = snapshot
+
+    def bar(self, state: Array) -> None:
+        self._report.barred.append(state)
+
+    def enrol(self, owner: str | None) -> None:
+        self._report.owner = owner
+
+    def tickets(self) -> dict[str, set[int]]:
+        offered = [start.snapshot for start in (self._start, *self._spares) if start]
+        return numbers_by_owner([*offered, *self._report.snapshots.values()])
+
+    def warn(self, kind: str, message: str) -> None:
+        self._report.warnings.setdefault(kind, message)
 
     def first_step(self, ended: bool) -> None:
         self._report.first_steps.append(ended)

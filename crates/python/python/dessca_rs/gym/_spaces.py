@@ -7,13 +7,17 @@ from typing import Any
 import numpy as np
 from gymnasium import spaces
 
+from .._configs import BestOf, Dessca, KdTree
 from .._inputs import Array
 from .._space import Axis, Space, SpaceLike
 
 AnySpace = SpaceLike | spaces.Space[Any]
 
+MAX_AXES = 64
 # Environments write the largest float for "no bound".
 UNBOUNDED = 1e30
+# Without a limit, each reset of a long run would be slower than the last.
+WINDOW = 50_000  # visits
 
 
 def as_space(space: AnySpace) -> Space:
@@ -27,6 +31,16 @@ def as_space(space: AnySpace) -> Space:
         raise ValueError(f"a space must be bounded on every axis, unlike {space}")
     step = 1 if np.issubdtype(space.dtype, np.integer) else None
     return Space(Axis(f"x{index}", *ends, step=step) for index, ends in enumerate(bounds.tolist()))
+
+
+def counting(space: Space) -> Dessca:
+    """The default for whole numbers that are ids: the least visited of a few random states.
+
+    Its kernels are a fifth of a step wide, so they count each state apart. A search for the very
+    least would name only the states that no step leads to, such as those in a cliff.
+    """
+    bandwidth = [0.4 / (axis.high - axis.low) for axis in space]
+    return Dessca(KdTree(bandwidth=bandwidth, window=WINDOW), BestOf(4))
 
 
 def _bounds(space: spaces.Space[Any]) -> Array | None:

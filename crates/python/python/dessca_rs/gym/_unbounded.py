@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 from math import sqrt
-from typing import Any
+from typing import Any, TypeVar, cast
 
 from .._configs import Exact, Frontier, Initializer
 from .._space import Axis, Space
@@ -13,6 +13,8 @@ CAPACITY = 2_000  # states
 # The visits that count: fewer with more axes, as each reset reads them all.
 WINDOW_NUMBERS = 100_000
 LEAST_WINDOW = 10_000
+
+Config = TypeVar("Config")
 
 
 def plain_axes(scales: Space) -> Space:
@@ -33,11 +35,11 @@ def unbounded(frontier: Initializer | None, dims: int) -> Frontier:
         estimator = _with_defaults(estimator, bandwidth=0.1 * sqrt(dims / 2))
     if isinstance(estimator, Exact):
         estimator = _with_defaults(estimator, window=max(WINDOW_NUMBERS // dims, LEAST_WINDOW))
-    frontier = _with_defaults(frontier, cells=CELLS, capacity=CAPACITY, unbounded=True)
-    return replace(frontier, estimator=estimator)
+    frontier = replace(frontier, estimator=estimator)
+    return _with_defaults(frontier, cells=CELLS, capacity=CAPACITY, unbounded=True)
 
 
-def _with_defaults(config: Any, **defaults: Any) -> Any:
+def _with_defaults(config: Config, **defaults: Any) -> Config:
     """`config` with those of the `defaults` that it has a setting for, and has left open."""
     open_ = {key: value for key, value in defaults.items() if getattr(config, key, 0) is None}
-    return replace(config, **open_) if open_ else config
+    return replace(cast(Any, config), **open_) if open_ else config

@@ -4,6 +4,7 @@ from copy import deepcopy
 from typing import Any
 
 import cloudpickle
+from gymnasium.spaces import Discrete
 from gymnasium.utils import RecordConstructorArgs
 from gymnasium.vector import VectorEnv
 
@@ -11,7 +12,8 @@ from .._configs import Initializer
 from .._densities import DensityLike, RegionLike
 from .._schedule import Own
 from .._starts import Starts
-from ._access import Accept, GetState, ResetOptions, Restore, Save, SetState
+from ._access import Accept, GetState, Release, ResetOptions, Restore, Save, SetState
+from ._adapter import Adapter
 from ._arguments import TRIES, Coordinates, WrapperArguments
 from ._dealer import relay
 from ._history import History, Keeper
@@ -26,13 +28,16 @@ class ExploringStarts(Keeper, Member, RecordConstructorArgs):
     """Starts each episode where the earlier ones have been least.
 
     The start, and the state after every step, are recorded as visits. `info["start"]` of a reset
-    is the start, and `reset(options={"start": state})` chooses it yourself. Classic control,
-    MuJoCo and the plants need no other argument. Each function gets the unwrapped environment.
+    is the start, and `reset(options={"start": state})` chooses it yourself. `info["own_reset"]` of
+    a reset, and of an episode's last step, tells whether it began at the environment's own start.
+
+    Most simulators have an `Adapter`, and need no other argument. Any other environment restarts
+    from copies of its `Attributes`. Each function gets the unwrapped environment.
 
     Args:
         env: Any environment. A vector environment gives a `VectorExploringStarts`.
-        space: Where episodes may start. For classic control, MuJoCo and the plants, the axes are
-            matched by name, and those left out keep the environment's own reset.
+        space: Where episodes may start. Its axes are matched to the adapter's by name, and those
+            left out keep the environment's own reset.
         get_state: Returns the state, one number for each axis.
         set_state: Puts the environment, just reset, in a state. It returns the observation, or
             `(observation, info)`.
@@ -55,7 +60,11 @@ class ExploringStarts(Keeper, Member, RecordConstructorArgs):
         density: As for `Starts`.
         starts: Your own history in place of `space`, `initializer`, `region` and `density`.
             Wrappers in one process may share it. `reset(seed=...)` leaves it alone, whereas it
-            clears and reseeds the wrapper's own.
+            clears and reseeds the wrapper's own, except at the first reset after unpickling.
+        release: Frees a snapshot that is needed no longer, if `save` gives only ids. Each is then
+            restored only in the environment that made it.
+        adapter: Your own, in place of the one that fits the environment.
+        check: Whether the first restarts, and a few later ones, are checked by replaying a step.
     """
 
     def __new__(cls, env: Any = None, *args: Any, **kwargs: Any) -> Any:
@@ -81,6 +90,9 @@ class ExploringStarts(Keeper, Member, RecordConstructorArgs):
         region: RegionLike | None = None,
         density: DensityLike | None = None,
         starts: Starts | None = None,
+        release: Release | None = None,
+        adapter: Adapter | None = None,
+        check: bool = True,
     ) -> None:
         settings = WrapperArguments(
             space=decode(space),
@@ -97,10 +109,15 @@ class ExploringStarts(Keeper, Member, RecordConstructorArgs):
             region=region,
             density=decode(density),
             starts=starts,
+            release=release,
+            adapter=adapter,
+            check=check,
         )
         access, history = settings.set_up(env)
         Member.__init__(self, env, access, history.starts.space, history)
-        recorded = vars(settings) | {"space": None if space is None else history.starts.space}
+        recorded = vars(settings) | {
+            "space": space if isinstance(space, Discrete | None) else history.starts.space
+        }
         RecordConstructorArgs.__init__(self, _disable_deepcopy=True, **encode(recorded))
         self._generator: Any = None  # the last one that was assigned to `np_random`
 
@@ -118,20 +135,22 @@ class ExploringStarts(Keeper, Member, RecordConstructorArgs):
             self._generator = base._np_random
             if seed is None and self._generator is not None:
                 starts_seed = int(deepcopy(self._generator).integers(2**63))
-        return self._reset_to(self._source.next_start(starts_seed, options), seed, options)
+        return self._reset_to(self._next_start(starts_seed, options), seed, options)
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         if "_source" in state:
-            vars(self).update(state)
+            Member.__setstate__(self, state)
             return
         # A pickle of version 0.1.0.
         ExploringStarts.__init__(self, state["env"], **state["_saved_kwargs"])
         self._history().starts = state["_history"].starts
+        self._history().is_loaded = True
 
     # `VecExploringStarts` calls these two by name, to take the history over.
 
-    def _dessca_history(self, *, pickled: bool) -> History | bytes:
-        return cloudpickle.dumps(self._history()) if pickled else self._history()
+    def _dessca_history(self, *, pickled: bool) -> tuple[History | bytes, bool]:
+        history = self._history()
+        return cloudpickle.dumps(history) if pickled else history, history.is_loaded
 
     def _dessca_join(self, index: int) -> None:
         self._source = relay(self._history(), index)

@@ -1,0 +1,152 @@
+"""Watches the steps of the unwrapped environment, and checks restarts against what it saw."""
+
+from collections.abc import Callable
+from copy import deepcopy
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from ._access import Access
+from ._placing import Replaced
+from ._replay import Noisy, Replayer, Stretch, plain_attributes
+from ._snapshots import Saved, Snapshots
+from ._traces import Luck, Path, generators, has_new_generator, undone
+
+# So many restarts are checked in a row. Then the gap doubles, up to the longest.
+FIRST_CHECKS = 4
+LONGEST_GAP = 1_000  # restarts
+# Before a check, the first steps of one episode are written down.
+WATCHED = 32  # steps
+
+
+class Witness:
+    """Knows what the unwrapped environment last showed, and what followed a few of its states.
+
+    A check comes between a restart's `reset` and its `restore`. It replays the last step that was
+    written down, and the one with the largest jump in reward. Each replay has the random numbers
+    of the original, and all that it does in Python is taken back.
+    """
+
+    def __init__(self, env: Any, access: Access, snapshots: Snapshots) -> None:
+        self._env, self._access, self._snapshots = env, access, snapshots
+        self.observation: Any = None  # a copy, where one is needed
+        self.truncated = False
+        # Whether a state at which the environment truncated is still at its limit when restored.
+        self.holds_clock: bool | None = None
+        self._last_action: Any = None
+        self._counters: dict[str, int] = {}  # attributes that were the length of such an episode
+        self.steps = self._restarts = 0
+        self._next_check: int | None = 1 if access.is_watched and access.checks_restarts else None
+        self._found: dict[Path, Any] | None = None  # the generators, while it writes steps down
+        self._stretches: dict[str, Stretch] = {}
+        self._jump = 0.0
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"_found": None, "_stretches": {}}
+
+    @property
+    def snapshots(self) -> list[Any]:
+        """Those that it still needs."""
+        return [stretch.snapshot for stretch in self._stretches.values()]
+
+    def begin(self, observation: Any) -> None:
+        """Learns that an episode began with this observation."""
+        self.observation = deepcopy(observation) if self._access.keeps_observation else None
+        self.truncated, self.steps = False, 0
+        if self._is_due(self._restarts + 1) and not self._stretches:
+            self._found, self._jump = generators(self._env), -1.0
+
+    def end(self) -> None:
+        """Stops writing steps down."""
+        if self._found is not None:
+            if has_new_generator(self._env, self._found):
+                self._stretches = {}
+            self._found = None
+
+    def watching(self) -> Replaced:
+        """Within this `with`, it sees the steps, whatever the wrappers make of them."""
+        return Replaced(self._env, "step", partial(self._step, self._env.step))
+
+    def _step(self, step: Callable[[Any], Any], action: Any) -> Any:
+        result = step(action) if self._found is None else self._written(step, action)
+        if self._access.keeps_observation:
+            self.observation = deepcopy(result[0])
+        self.steps += 1
+        self.truncated = result[3]
+        if self.truncated and self.holds_clock is None:
+            self._last_action, steps = deepcopy(action), self.steps
+            numbers = vars(self._env).items()
+            self._counters |= {k: v for k, v in numbers if type(v) is int and v == steps > 1}
+        return result
+
+    def _written(self, step: Callable[[Any], Any], action: Any) -> Any:
+        assert self._found is not None
+        before = self._stretches["last"].steps[0] if self._stretches else None
+        seen = None if before is None or before.luck else before.outcome.observation
+        ours = vars(self._env).pop("step")  # a user's `save` may copy all attributes
+        try:
+            snapshot = self._snapshots.save(self.observation)
+        finally:
+            vars(self._env)["step"] = ours
+        stretch = Stretch(snapshot, seen, plain_attributes(self._env))
+        result = stretch.extend(step, action, self._found)
+        self._stretches["last"] = stretch
+        if before is not None:
+            jump = float(np.abs(np.subtract(result[1], before.outcome.reward, dtype=float)).max())
+            if jump > self._jump:
+                self._jump, self._stretches["jump"] = jump, stretch
+        if self.steps + 1 >= WATCHED:
+            self.end()
+        return result
+
+    def _is_due(self, restart: int) -> bool:
+        return self._next_check is not None and restart >= self._next_check
+
+    def reset(self, reset: Callable[[], Any]) -> tuple[Any, str | None]:
+        """Does the `reset` before a restore, and any check that is due.
+
+        Returns what `reset` did, and the fault if one was found.
+        """
+        self._restarts += 1
+        if not (self._is_due(self._restarts) and self._stretches):
+            return reset(), None
+        luck = Luck(generators(self._env))
+
+        def again() -> None:
+            luck.rewind()
+            reset()
+
+        return reset(), self._check(again)
+
+    def _check(self, reset: Callable[[], object]) -> str | None:
+        replayer = Replayer(self._env, self._snapshots.restore, self._access.clocks)
+        stretches = {id(stretch): stretch for stretch in self._stretches.values()}.values()
+        self._stretches, self._next_check = {}, None
+        try:
+            for stretch in stretches:
+                if fault := replayer.fault(stretch, reset):
+                    return fault
+        except Noisy:
+            return None
+        done = self._restarts
+        self._next_check = done + (1 if done < FIRST_CHECKS else min(done, LONGEST_GAP))
+        return None
+
+    def is_at_limit(self, stored: Any) -> bool:
+        """Whether this snapshot leaves an episode no time. The environment was just reset."""
+        if not (isinstance(stored, Saved) and stored.is_last):
+            return False
+        if self.holds_clock is None and self._last_action is not None:
+            env, luck = self._env, Luck(generators(self._env))
+            fresh = dict(vars(env))
+            self._snapshots.restore(stored, {})
+            # A limit that is tested with `==` never comes again, so a step would not show it.
+            if any(vars(env).get(k) == v != fresh.get(k) for k, v in self._counters.items()):
+                self.holds_clock = True
+            else:
+                with undone(env):
+                    terminated, truncated = env.step(deepcopy(self._last_action))[2:4]
+                self.holds_clock = None if terminated and not truncated else bool(truncated)
+            luck.rewind()
+        return bool(self.holds_clock)
