@@ -13,6 +13,7 @@ import time
 from collections import defaultdict
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
+from copy import deepcopy
 from dataclasses import dataclass
 from functools import partial
 from importlib.metadata import version
@@ -27,9 +28,10 @@ import shimmy
 import torch
 from gymnasium.wrappers import FlattenObservation, RescaleObservation
 from scipy import stats
-from stable_baselines3 import PPO, SAC, TD3
+from stable_baselines3 import A2C, PPO, TD3
 from stable_baselines3.common.monitor import Monitor
 from stable_baselines3.common.noise import NormalActionNoise
+from stable_baselines3.common.vec_env import DummyVecEnv, VecNormalize
 
 import dessca_rs as d
 from dessca_rs.gym import ExploringStarts, restore_mujoco, save_mujoco
@@ -69,22 +71,16 @@ def ppo(env: gymnasium.Env, seed: int) -> PPO:
     return PPO("MlpPolicy", env, seed=seed, device="cpu")
 
 
-def zoo_sac(env: gymnasium.Env, seed: int) -> SAC:
+def zoo_a2c(env: gymnasium.Env, seed: int) -> A2C:
     """The RL Baselines3 Zoo's settings for the car, which explore by state-dependent noise."""
-    network = {"log_std_init": -3.67, "net_arch": [64, 64], "optimizer_kwargs": {"fused": True}}
-    return SAC(
+    cars = VecNormalize(DummyVecEnv([partial(deepcopy, env)] * 4))
+    return A2C(
         "MlpPolicy",
-        env,
-        buffer_size=50_000,
-        learning_starts=0,
-        batch_size=512,
-        tau=0.01,
-        gamma=0.9999,
-        train_freq=32,
-        gradient_steps=32,
-        ent_coef=0.1,
+        cars,
+        n_steps=100,
         use_sde=True,
-        policy_kwargs=network,
+        sde_sample_freq=16,
+        policy_kwargs={"log_std_init": 0.0, "ortho_init": False},
         seed=seed,
         device="cpu",
     )
@@ -189,22 +185,23 @@ CAR_ARMS = by_hand(20, uniform=UNIFORM, dessca={}, frontier=FRONTIER)
 MAZE_ARMS = by_hand(10, uniform=IN_THE_MAZE | UNIFORM, dessca=IN_THE_MAZE, frontier=MAZE_SNAPSHOTS)
 TASKS = {
     "car": Task(car, td3, 16_000, 999, [OWN, AUTO, *CAR_ARMS], solved=85),
-    "car-zoo": Task(plain_car, zoo_sac, 16_000, 999, [OWN], solved=85),
+    "car-zoo": Task(plain_car, zoo_a2c, 96_000, 999, [OWN], solved=85),
     "maze": Task(maze, td3, 20_000, 300, [OWN, AUTO, *MAZE_ARMS], solved=0.8),
     # Uniform and DESSCA need a region of valid starts, and the hopper comes with none.
     "hopper": Task(hopper, ppo, 49_152, 1000, [OWN, AUTO, *by_hand(10, frontier={})]),
-    "swingup-sparse": Task(partial(cartpole, "swingup_sparse"), td3, 20_000, 250, [OWN, AUTO]),
-    "swingup": Task(partial(cartpole, "swingup"), td3, 20_000, 250, [OWN, AUTO]),
+    "swingup-sparse": Task(partial(cartpole, "swingup_sparse"), td3, 12_000, 250, [OWN, AUTO]),
+    "swingup": Task(partial(cartpole, "swingup"), td3, 12_000, 250, [OWN, AUTO]),
 }
 
 
 def score(agent: Any, env: gymnasium.Env) -> float:
     """The mean return from the same few own resets, without exploration noise."""
-    total = 0.0
+    total, scaler = 0.0, agent.get_vec_normalize_env()
     for episode in range(SCORED_EPISODES):
         observation, over = env.reset(seed=FIRST_SCORED_SEED + episode)[0], False
         while not over:
-            action = agent.predict(observation, deterministic=True)[0]
+            seen = observation if scaler is None else scaler.normalize_obs(observation)
+            action = agent.predict(seen, deterministic=True)[0]
             observation, reward, terminated, truncated, _ = env.step(action)
             total, over = total + float(reward), terminated or truncated
     return total / SCORED_EPISODES
@@ -227,7 +224,7 @@ def train(name: str, starts: str, episode_steps: int, seed: int, steps: int) -> 
     return {
         "score": f"{scores[-1]:.4f}",
         "area": f"{np.mean(scores):.4f}",
-        "episodes": len(env.get_episode_lengths()),
+        "episodes": sum(map(len, agent.get_env().env_method("get_episode_lengths"))),
         "seconds": f"{time.process_time() - begun:.1f}",
     }
 

@@ -18,7 +18,7 @@ use crate::run::{local, note, serve, slurm};
 /// The same command carries on after any interruption, and trains only the missing runs.
 #[derive(Clone, Debug, clap::Args)]
 pub struct AblateArgs {
-    /// A TOML file, or a built-in config: quick, default, smoke, full, starts, paper, fair, combinations, backends
+    /// A TOML file, or a built-in config: quick, default, smoke, full, auto, starts, paper, fair, combinations, backends
     #[arg(default_value = "default")]
     pub(super) config: PathBuf,
     /// The folder for the results [default: results/NAME, after the config]

@@ -30,6 +30,7 @@ const SHIPPED: &[(&str, &str)] = configs![
     "default",
     "smoke",
     "full",
+    "auto",
     "starts",
     "paper",
     "fair",

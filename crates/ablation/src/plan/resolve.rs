@@ -1,7 +1,7 @@
 //! Checks each arm of a block by building it, and fills in its defaults.
 
-use dessca::plugin::Setting;
-use dessca::{EstimatorConfig, InitializerConfig, OptimizerConfig, Space};
+use dessca::plugin::{Initializer, Setting};
+use dessca::{EstimatorConfig, InitializerConfig, OptimizerConfig, Request, Scheduler, Space};
 use dessca_agents::Backend;
 use dessca_envs::{EnvironmentConfig, Spec};
 use serde::Serialize;
@@ -66,7 +66,9 @@ pub(super) fn arms(block: &Block) -> Result<Vec<Resolved>> {
                 .take("label")
                 .map(|label| label.read("label"))
                 .transpose()?;
-            let initializer = initializer(&item, &setting)?;
+            let initializer = initializer(&item, &setting, |built| {
+                Scheduler::of(built)?.spares(built, &Request::new(1))
+            })?;
             arms.extend(agents.iter().map(|agent| Resolved {
                 label: label.clone(),
                 space: spec.space().clone(),
@@ -110,6 +112,7 @@ impl Agent {
             Some(steering) if steering.plain() != false.into() => initializer(
                 &steering.spelt_out_within(),
                 &agent.steering_setting(spec, 0).map_err(blame)?,
+                |built| built.suggest_with(&Request::new(1)),
             )?,
             _ => Value::Null,
         };
@@ -124,11 +127,15 @@ impl Agent {
 }
 
 /// Asks for one start too, since only that shows a region to be empty.
-fn initializer(item: &Item, setting: &Setting) -> Result<Value> {
+fn initializer(
+    item: &Item,
+    setting: &Setting,
+    ask: fn(&mut dyn Initializer) -> dessca::Result<Vec<Vec<f64>>>,
+) -> Result<Value> {
     let config: Box<dyn InitializerConfig> = item.read("initializer")?;
     config
         .build(setting)
-        .and_then(|mut built| built.suggest())
+        .and_then(|mut built| ask(built.as_mut()))
         .map_err(|error| item.blame(&error))?;
     plain(item, &config)
 }

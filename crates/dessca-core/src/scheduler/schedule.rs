@@ -5,7 +5,20 @@ use serde::{Deserialize, Serialize};
 use crate::{Error, Result, check};
 
 /// How a [`Scheduler`](crate::Scheduler) divides training between the plant's own start and
-/// exploring episodes, which begin at an initializer's. The default is the rule of `auto`.
+/// exploring episodes, which begin at an initializer's. The default is the rule of `auto`:
+///
+/// ```text
+/// share of the steps that explore = 0.1 + 0.7 · pays · max(gap, 0.3 · stall)
+/// ```
+///
+/// An episode's *height* is how far its best reward lies above the usual reward of a step from the
+/// own start. A step that terminates counts as giving up 50 usual rewards. Each term is from 0 to 1,
+/// and recent episodes weigh most:
+///
+/// - `gap`: how far own episodes stay below the heights that exploring ones have found.
+/// - `stall`: 1 if the returns of own episodes have stopped rising.
+/// - `pays`: exploring's height for each step that it takes, over the own start's. While neither has
+///   any, it is `n / (n + 5)` after `n` own episodes.
 ///
 /// ```
 /// use dessca_core::Schedule;

@@ -1,5 +1,6 @@
 //! Tests of `Starts` as a user's loop calls it.
 
+mod auto;
 mod frontier;
 mod reach;
 mod requests;

@@ -116,6 +116,8 @@ fn sound_plants_pass() {
         "name = 'maze'",
         "name = 'pendulum'",
         "name = 'swing-up'\nepisode_steps = 40",
+        "name = 'balance'",
+        "name = 'field'",
         "name = 'pmsm'",
         "name = 'pmsm'\nregion = 'wide'\nnoise = false\nperiodic_angle = false",
     ] {

@@ -1,10 +1,11 @@
-//! The four exploration tasks: their rewards, own starts and scores.
+//! The exploration tasks: their rewards, own starts and scores.
 
 use std::f64::consts::PI;
 
 use dessca_core::{InitializerConfig, Request, Uniform};
 use dessca_envs::{
-    Cartpole, EnvironmentConfig, HillClimb, Maze, Native, Pendulum, SwingUp, Validation,
+    Balance, Cartpole, EnvironmentConfig, Field, HillClimb, Maze, Native, Pendulum, SwingUp,
+    Validation,
 };
 
 use crate::{assert_close, started, step};
@@ -120,6 +121,44 @@ fn swing_up_is_the_cartpole_with_a_fiftieth_of_its_reward() {
             break assert!(small.terminated && whole.reward == -1.0);
         }
     }
+}
+
+#[test]
+fn costs_change_the_training_reward_and_not_the_score() {
+    let reward = |plant: &dyn EnvironmentConfig, start: &[f64], action| {
+        step(&mut *started(plant, start), &[action]).reward
+    };
+    let hill = HillClimb::default().push_cost(0.25);
+    let rewards = [0.0, 1.0, 2.0].map(|action| reward(&hill, &[-0.5, 0.0], action));
+    assert_eq!(rewards, [-0.25, 0.0, -0.25]);
+    assert_eq!(score(&hill, |seen| if seen[1] < 0.0 { 0 } else { 2 }), 1.0);
+
+    // The step ends 0.8 to the left of the corner, and 0.6 below it.
+    let maze = Maze::default().distance_cost(0.1);
+    assert_close(reward(&maze, &[0.2, 0.4], 3.0), -0.1, 1e-12);
+
+    let rod = Pendulum::default().dense(true);
+    assert_close(reward(&rod, &[2.0, 3.0], 0.0), -4.901 / 500.0, 1e-12);
+    assert_eq!(score(&rod, |_| 1), 0.0);
+    assert!(Maze::default().distance_cost(f64::NAN).build().is_err());
+}
+
+#[test]
+fn a_controller_balances_the_pole_and_one_push_topples_it() {
+    let upright = |seen: &[f32]| u8::from(seen[2] + 2.0 * seen[3] + 0.5 * seen[1] > 0.0);
+    assert_close(score(&Balance::default(), upright), 1.0, 1e-9);
+    // Gymnasium's CartPole falls after 8 to 11 such steps.
+    assert_close(200.0 * score(&Balance::default(), |_| 1), 9.5, 1.0);
+}
+
+#[test]
+fn the_fields_goal_is_near_its_middle() {
+    let straight = |seen: &[f32]| if seen[0] < 0.6 { 1 } else { 3 };
+    let field = Field::default();
+    assert_eq!((score(&field, straight), score(&field, |_| 1)), (1.0, 0.0));
+    let mut edge = started(&field, &[9.95, 0.0]);
+    step(&mut *edge, &[1.0]);
+    assert_eq!(edge.state(), [10.0, 0.0]);
 }
 
 #[test]
