@@ -10,13 +10,14 @@
 //! Batches of points are flat slices, one whole point after another.
 
 mod axis;
-mod balanced;
 pub mod check;
 mod domain;
+mod draw;
 mod envelope;
 mod error;
 mod estimator;
 mod expression;
+mod herding;
 mod initializer;
 mod initializers;
 #[doc(hidden)]
@@ -35,12 +36,11 @@ pub mod summary;
 mod visited;
 
 pub use axis::Axis;
-pub use balanced::Balanced;
 pub use domain::Domain;
 pub use error::{Error, Result};
 pub use estimator::{Capabilities, Estimator, EstimatorConfig, Forgetting, Visits};
 pub use initializer::{Initializer, InitializerConfig};
-pub use initializers::{Filter, List, Mix, Sequence, Sobol, Uniform};
+pub use initializers::{Balanced, Filter, List, Mix, Sequence, Sobol, Uniform};
 pub use optimizer::{Objective, Optimizer, OptimizerConfig, Optimum, default_budget};
 pub use random::{Generator, derive_seed, generator};
 pub use reference::{Closures, Density, Reference, Region, Wanted};
@@ -54,9 +54,8 @@ pub use space::Space;
 // Hidden items, here and elsewhere, serve the other dessca crates and may change in any release.
 #[doc(hidden)]
 pub use {
-    axis::AxisKind, axis::Shape, axis::Spacing, balanced::Planner, domain::wrap,
-    envelope::Envelope, initializers::Restarts, initializers::Rule, initializers::scheduled,
-    setting::Sampler,
+    axis::AxisKind, axis::Shape, axis::Spacing, domain::wrap, envelope::Envelope, herding::Planner,
+    initializers::Restarts, initializers::Rule, initializers::scheduled, setting::Sampler,
 };
 
 use {expression::Expression, random::SobolPoints};

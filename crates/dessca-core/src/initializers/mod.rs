@@ -1,5 +1,6 @@
 //! The initializers: rules that learn from the visits, plain sequences, and those that compose others.
 
+mod balanced;
 mod filter;
 mod frontier;
 mod list;
@@ -12,6 +13,7 @@ mod sobol;
 mod source;
 mod uniform;
 
+pub use balanced::Balanced;
 pub use filter::Filter;
 pub use frontier::Restarts;
 pub use list::List;

@@ -3,7 +3,7 @@
 use std::sync::{Arc, OnceLock};
 
 use super::{Bound, Function};
-use crate::balanced::Annealed;
+use crate::draw::Annealed;
 use crate::slice::{MAX_TRIES, Slice};
 use crate::{Expression, Reference, Request, Result, SobolPoints, Space};
 

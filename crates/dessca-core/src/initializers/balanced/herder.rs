@@ -2,9 +2,9 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::pool::{self, Herd, Pool};
-use super::{MAX_POINTS, cells, draw};
+use crate::draw;
 use crate::estimator::READ_ROWS;
+use crate::herding::{self, Herd, MAX_POINTS, Pool, cells};
 use crate::{
     Error, Initializer, Request, Result, Setting, Slice, Snapshot, Space, Wanted, check,
     derive_seed,
@@ -67,7 +67,7 @@ impl Herder {
     }
 
     fn standing_size(&self) -> usize {
-        pool::size(self.points, STANDING).max(MIN_CANDIDATES)
+        herding::size(self.points, STANDING).max(MIN_CANDIDATES)
     }
 
     fn pool(
@@ -136,7 +136,7 @@ impl Herder {
 
     fn ask_own_pool(&mut self, slice: &Slice, request: &Request<'_>) -> Result<Vec<Vec<f64>>> {
         let watch = |_| request.check_watch();
-        let size = pool::size(request.count(), OWN).max(MIN_CANDIDATES);
+        let size = herding::size(request.count(), OWN).max(MIN_CANDIDATES);
         let pool = self.pool(
             slice,
             size,

@@ -18,7 +18,7 @@ const MAX_SEARCHED: usize = 8;
 const NEGLIGIBLE: f64 = 0.05;
 
 /// Checks a settled sample of the slice.
-pub(super) fn check(slice: &Slice, sample: &[f64], watch: Watch<'_>) -> Result<()> {
+pub(crate) fn check(slice: &Slice, sample: &[f64], watch: Watch<'_>) -> Result<()> {
     let parts = slice.parts()?;
     if parts.is_empty() {
         return Ok(());

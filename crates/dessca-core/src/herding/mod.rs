@@ -1,23 +1,36 @@
-//! A pool of candidates with running kernel sums, so that a pick costs one pass over the pool
+//! Kernel herding (Chen, Welling and Smola 2010): smooth the wanted coverage and the visits with
+//! one kernel, and pick where the visits fall furthest short.
+//!
+//! A pool of candidates keeps running kernel sums, so that a pick costs one pass over the pool
 //! however many visits there have been.
 
-use super::Progress;
-use super::kernel::{Kernel, MAX_SOURCES};
+pub(crate) mod cells;
+pub(crate) mod kernel;
+mod planner;
+
 use crate::{Result, Space};
+use kernel::{Kernel, MAX_SOURCES};
+pub use planner::Planner;
+
+/// The most picks at once. The time grows with their square.
+pub(crate) const MAX_POINTS: usize = 100_000;
+
+/// Told the share of some work that is done; an error ends the work.
+type Progress<'a> = &'a dyn Fn(f64) -> Result<()>;
 
 /// How often a design reconsiders each of its points.
 const SWEEPS: usize = 2;
 
 /// The size of a pool for `points` points: `each` candidates for each while that is cheap, and
 /// never fewer than four.
-pub(super) fn size(points: usize, each: usize) -> usize {
+pub(crate) fn size(points: usize, each: usize) -> usize {
     (points * each).min(32_768).max(4 * points)
 }
 
 /// The sum of the visits' kernels at each candidate.
 type Crowding = Vec<f64>;
 
-pub(super) struct Pool {
+pub(crate) struct Pool {
     dims: usize,
     candidates: Vec<f64>,
     /// How many of the candidates, from the first on, are a sample of the wanted coverage.
@@ -30,7 +43,7 @@ pub(super) struct Pool {
 }
 
 impl Pool {
-    pub(super) fn new(
+    pub(crate) fn new(
         space: &Space,
         candidates: Vec<f64>,
         sample: usize,
@@ -53,7 +66,7 @@ impl Pool {
 
     /// A pool of other candidates under the same kernel and wanted coverage. It has no sample, so
     /// a herd must be [moved](Herd::moved_to) to it.
-    pub(super) fn with_candidates(
+    pub(crate) fn with_candidates(
         &self,
         candidates: &[f64],
         progress: Progress<'_>,
@@ -79,11 +92,11 @@ impl Pool {
         Ok(Self { wanted, ..self })
     }
 
-    pub(super) fn sample(&self) -> &[f64] {
+    pub(crate) fn sample(&self) -> &[f64] {
         &self.candidates[..self.sample * self.dims]
     }
 
-    pub(super) fn points(&self, picks: &[usize]) -> Vec<f64> {
+    pub(crate) fn points(&self, picks: &[usize]) -> Vec<f64> {
         picks
             .iter()
             .flat_map(|&pick| self.point(pick))
@@ -91,21 +104,21 @@ impl Pool {
             .collect()
     }
 
-    pub(super) fn candidates(&self) -> &[f64] {
+    pub(crate) fn candidates(&self) -> &[f64] {
         &self.candidates
     }
 
-    pub(super) fn point(&self, candidate: usize) -> &[f64] {
+    pub(crate) fn point(&self, candidate: usize) -> &[f64] {
         &self.candidates[candidate * self.dims..][..self.dims]
     }
 
     /// The crowding of no visits.
-    pub(super) fn empty(&self) -> Crowding {
+    pub(crate) fn empty(&self) -> Crowding {
         vec![0.0; self.candidates.len() / self.dims]
     }
 
     /// Adds mapped visits to `crowding`, each `weight` times.
-    pub(super) fn add(
+    pub(crate) fn add(
         &self,
         visits: &[f64],
         weight: f64,
@@ -123,7 +136,7 @@ impl Pool {
 
 /// Picks from a pool, none of them twice.
 #[derive(Clone)]
-pub(super) struct Herd<'a> {
+pub(crate) struct Herd<'a> {
     pool: &'a Pool,
     crowding: Crowding,
     closed: Vec<bool>,
@@ -138,7 +151,7 @@ pub(super) struct Herd<'a> {
 }
 
 impl<'a> Herd<'a> {
-    pub(super) fn new(pool: &'a Pool, crowding: Crowding, barred: &[usize]) -> Self {
+    pub(crate) fn new(pool: &'a Pool, crowding: Crowding, barred: &[usize]) -> Self {
         let mean = |values: &[f64]| values[..pool.sample].iter().sum::<f64>() / pool.sample as f64;
         let mean_wanted = mean(&pool.wanted);
         let mass = mean(&crowding) / mean_wanted;
@@ -157,7 +170,7 @@ impl<'a> Herd<'a> {
     }
 
     /// The same herd before another pool, all of whose candidates are open.
-    pub(super) fn moved_to(self, pool: &Pool, crowding: Crowding) -> Herd<'_> {
+    pub(crate) fn moved_to(self, pool: &Pool, crowding: Crowding) -> Herd<'_> {
         Herd {
             pool,
             closed: vec![false; crowding.len()],
@@ -169,7 +182,7 @@ impl<'a> Herd<'a> {
     }
 
     /// Picks `count` candidates in turn. At least so many must be open.
-    pub(super) fn pick(&mut self, count: usize, progress: Progress<'_>) -> Result<Vec<usize>> {
+    pub(crate) fn pick(&mut self, count: usize, progress: Progress<'_>) -> Result<Vec<usize>> {
         (1..=count)
             .map(|done| progress(done as f64 / count as f64).map(|()| self.next()))
             .collect()
@@ -177,7 +190,7 @@ impl<'a> Herd<'a> {
 
     /// Like [`pick`](Self::pick), but each pick is then made anew, [`SWEEPS`] times, given all the
     /// others. Herding among the final picks puts them in order.
-    pub(super) fn pick_and_exchange(
+    pub(crate) fn pick_and_exchange(
         mut self,
         count: usize,
         progress: Progress<'_>,

@@ -4,7 +4,7 @@ use std::collections::{HashMap, HashSet};
 
 use rand::RngExt;
 
-use super::Watch;
+use crate::draw::Watch;
 use crate::{Error, Result, Slice, Space, generator};
 
 /// The largest grid that is searched cell by cell.
@@ -62,7 +62,7 @@ impl<'a> Taken<'a> {
 }
 
 /// The candidates that repeat an earlier one, leaving out of account those already `used`.
-pub(super) fn repeats(space: &Space, candidates: &[f64], used: &[usize]) -> Vec<usize> {
+pub(crate) fn repeats(space: &Space, candidates: &[f64], used: &[usize]) -> Vec<usize> {
     let (mut taken, used) = (Taken::new(space), used.iter().collect::<HashSet<_>>());
     let candidates = candidates
         .chunks(space.dims())
@@ -76,7 +76,7 @@ pub(super) fn repeats(space: &Space, candidates: &[f64], used: &[usize]) -> Vec<
 
 /// The candidates, with no cell more than `times` times. An equality may leave a label one point
 /// only, and a share that it cannot take up would draw other points towards it.
-pub(super) fn at_most(space: &Space, candidates: &[f64], times: usize) -> Vec<f64> {
+pub(crate) fn at_most(space: &Space, candidates: &[f64], times: usize) -> Vec<f64> {
     let (cells, mut counts) = (Taken::new(space), HashMap::new());
     let is_kept = |point: &&[f64]| {
         *counts
@@ -95,7 +95,7 @@ pub(super) fn at_most(space: &Space, candidates: &[f64], times: usize) -> Vec<f6
 
 /// Lists the candidates that repeat a visit or an earlier candidate. If fewer than `count` are
 /// left, it adds cells that the draw has missed. `visited` is in the user's units.
-pub(super) fn free_enough(
+pub(crate) fn free_enough(
     space: &Space,
     slice: &Slice,
     candidates: &mut Vec<f64>,

@@ -1,34 +1,14 @@
-//! Kernel herding (Chen, Welling and Smola 2010): smooth the wanted coverage and the visits with
-//! one kernel, and start where the visits fall furthest short.
+//! The initializer that picks by [kernel herding](crate::herding).
 
-mod anneal;
-mod cells;
-mod draw;
 mod herder;
-mod kernel;
-mod parts;
-mod planner;
-mod pool;
-mod population;
-mod rejection;
-mod spread;
 #[cfg(test)]
 mod tests;
 
 use serde::{Deserialize, Serialize};
 
+use crate::herding::MAX_POINTS;
 use crate::{Initializer, InitializerConfig, Result, Setting, check};
-pub(crate) use anneal::Annealed;
 use herder::Herder;
-pub use planner::Planner;
-
-/// The most starts in one request. The time grows with their square.
-const MAX_POINTS: usize = 100_000;
-
-/// Told the share of some work that is done; an error ends the work.
-type Progress<'a> = &'a dyn Fn(f64) -> Result<()>;
-/// Called between steps; an error ends the work.
-type Watch<'a> = &'a dyn Fn() -> Result<()>;
 
 /// `balanced`: starts that bring the visits as a whole closest to the wanted coverage.
 ///

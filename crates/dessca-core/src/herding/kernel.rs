@@ -24,7 +24,7 @@ const SQUARINGS: i32 = 5;
 const BIAS: f32 = 2.0;
 const QUANTUM: f64 = 1.0 / (1 << 22) as f64;
 /// The most values whose sum fits in 32 bits, with room to spare.
-pub(super) const MAX_SOURCES: usize = 512;
+pub(crate) const MAX_SOURCES: usize = 512;
 /// Vectors worked on side by side, and the points in that many of the widest vectors.
 const VECTORS: usize = 4;
 const BLOCK: usize = VECTORS * 16;
@@ -76,18 +76,18 @@ impl Gauge {
 }
 
 /// The kernel, with the points at which its sums are wanted.
-pub(super) struct Kernel {
+pub(crate) struct Kernel {
     gauges: Vec<Gauge>,
     wide_rate: f32,
     narrow_rate: f32,
     /// Blocks of [`BLOCK`] points, each axis by axis.
     targets: Vec<f32>,
-    pub(super) arch: Arch,
+    pub(crate) arch: Arch,
 }
 
 impl Kernel {
     /// The kernel for a design of `points` points that follows `sample`. All points are mapped.
-    pub(super) fn new(space: &Space, sample: &[f64], points: usize, targets: &[f64]) -> Self {
+    pub(crate) fn new(space: &Space, sample: &[f64], points: usize, targets: &[f64]) -> Self {
         let dims = space.dims();
         let gauge = |(index, axis)| Gauge::new(axis, sample[index..].iter().step_by(dims).copied());
         let gauges: Vec<Gauge> = space.axes().iter().enumerate().map(gauge).collect();
@@ -101,7 +101,7 @@ impl Kernel {
         }
     }
 
-    pub(super) fn with_targets(&self, targets: &[f64]) -> Self {
+    pub(crate) fn with_targets(&self, targets: &[f64]) -> Self {
         Self {
             gauges: self.gauges.clone(),
             targets: blocks(&self.gauges, targets),
@@ -110,7 +110,7 @@ impl Kernel {
     }
 
     /// Adds `weight` times the kernels of at most [`MAX_SOURCES`] mapped points to the sums.
-    pub(super) fn add(&self, sources: &[f64], weight: f64, sums: &mut [f64]) {
+    pub(crate) fn add(&self, sources: &[f64], weight: f64, sums: &mut [f64]) {
         let gauges = self.gauges.iter().cycle();
         let sources: Vec<f32> = sources
             .iter()

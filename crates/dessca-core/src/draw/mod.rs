@@ -3,12 +3,20 @@
 //! Rejection sampling, in [`Tries`], comes first. If it yields a fair number of points, [`spread`] makes up the
 //! rest. If it yields few or none, [`Annealed`] finds the coverage step by step, or refuses.
 
+mod anneal;
+pub(crate) mod parts;
+mod population;
+mod rejection;
+mod spread;
+
 use rand::RngExt;
 
-use super::anneal::{self, Annealed};
-use super::rejection::{FAIR, Tries};
-use super::{Watch, spread};
 use crate::{Error, Request, Result, Slice, SobolPoints, Wanted, check, generator};
+pub(crate) use anneal::Annealed;
+use rejection::{FAIR, Tries};
+
+/// Called between steps; an error ends the work.
+pub(crate) type Watch<'a> = &'a dyn Fn() -> Result<()>;
 
 const MAX_POINTS: usize = 1_000_000;
 /// A pool has about this many candidates for each point of a design. Copies of one find in as many
@@ -49,7 +57,7 @@ impl Wanted {
 }
 
 /// `count` settled points that follow the slice, from a scrambled Sobol sequence.
-pub(super) fn sobol(slice: &Slice, count: usize, seed: u64, watch: Watch<'_>) -> Result<Vec<f64>> {
+pub(crate) fn sobol(slice: &Slice, count: usize, seed: u64, watch: Watch<'_>) -> Result<Vec<f64>> {
     let sobol = SobolPoints::new(slice.free_axes().len() + 1, seed);
     follow(
         slice,

@@ -3,8 +3,8 @@ use std::collections::HashSet;
 use pulp::Arch;
 use rand::RngExt;
 
-use super::kernel::Kernel;
 use super::*;
+use crate::herding::kernel::Kernel;
 use crate::{Axis, Density, Error, Reference, Region, Request, Space, Visits, Wanted, generator};
 
 fn square() -> Space {

@@ -1,7 +1,7 @@
 //! A whole design in one go.
 
-use super::pool::{self, Herd, Pool};
-use super::{MAX_POINTS, Progress, Watch, cells, draw, parts};
+use super::{Herd, MAX_POINTS, Pool, Progress, cells};
+use crate::draw::{self, Watch, parts};
 use crate::{Request, Result, Setting, Slice, check, summary};
 
 /// The largest design whose points are reconsidered, which makes picking six times as costly.
@@ -152,9 +152,9 @@ impl Candidates {
         let rows = space.check(visited)?;
         let total = count + rows;
         let size = match (draft, rows >= LONG_LOG) {
-            (true, _) => pool::size(total.min(256).max(count), 16).max(2048),
-            (false, true) => pool::size(count, 16).max(SUMMARY),
-            (false, false) => pool::size(total.min(MAX_POINTS / 4).max(count), 128).max(4096),
+            (true, _) => super::size(total.min(256).max(count), 16).max(2048),
+            (false, true) => super::size(count, 16).max(SUMMARY),
+            (false, false) => super::size(total.min(MAX_POINTS / 4).max(count), 128).max(4096),
         };
         let mut points = draw::sobol(&slice, size, seed, watch)?;
         parts::check(&slice, &points, watch)?;
