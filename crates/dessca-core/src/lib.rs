@@ -17,12 +17,14 @@ mod envelope;
 mod error;
 mod estimator;
 mod expression;
-mod herding;
+#[doc(hidden)]
+pub mod herding;
 mod initializer;
 mod initializers;
 #[doc(hidden)]
 pub mod linalg;
 mod optimizer;
+mod progress;
 mod random;
 mod reference;
 mod request;
@@ -31,8 +33,6 @@ mod setting;
 mod slice;
 mod snapshot;
 mod space;
-#[doc(hidden)]
-pub mod summary;
 mod visited;
 
 pub use axis::Axis;
@@ -54,8 +54,9 @@ pub use space::Space;
 // Hidden items, here and elsewhere, serve the other dessca crates and may change in any release.
 #[doc(hidden)]
 pub use {
-    axis::AxisKind, axis::Shape, axis::Spacing, domain::wrap, envelope::Envelope, herding::Planner,
-    initializers::Restarts, initializers::Rule, initializers::scheduled, setting::Sampler,
+    axis::AxisKind, axis::Shape, axis::Spacing, domain::wrap, envelope::Envelope,
+    initializers::Restarts, initializers::Rule, initializers::scheduled, progress::Progress,
+    setting::Sampler,
 };
 
 use {expression::Expression, random::SobolPoints};

@@ -3,7 +3,7 @@
 use crate::{Region, Result, Schedule, Visits};
 
 /// Called now and then during long work; an error ends the work.
-type Watch<'a> = &'a (dyn Fn() -> Result<()> + Sync);
+pub(crate) type Watch<'a> = &'a (dyn Fn() -> Result<()> + Sync);
 
 /// A request for starts.
 ///

@@ -1,5 +1,6 @@
 //! The space of states.
 
+use std::hash::{DefaultHasher, Hasher};
 use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
@@ -7,6 +8,8 @@ use serde::{Deserialize, Serialize};
 use crate::{Axis, Domain, Error, Result, check};
 
 const MAX_AXES: usize = 64;
+/// Mapped values that are closer than one over this are the same. The finest step is wider.
+const RESOLUTION: f64 = (1u64 << 41) as f64;
 
 /// From 1 to 64 named axes in the user's units. It alone maps to and from the box [-1, 1]ᵈ.
 ///
@@ -124,6 +127,16 @@ impl Space {
                 axis.to_units(axis.to_mapped(value))
             }
         })
+    }
+
+    /// A hash that two states share if they are one setting. A value counts as its nearest level.
+    #[doc(hidden)]
+    pub fn cell(&self, state: &[f64]) -> u64 {
+        let mut hasher = DefaultHasher::new();
+        for (axis, &value) in self.axes.iter().zip(state) {
+            hasher.write_i64((axis.to_mapped(axis.nearest(value)) * RESOLUTION).round() as i64);
+        }
+        hasher.finish()
     }
 
     pub(crate) fn check_length(&self, state: &[f64]) -> Result<()> {

@@ -1,6 +1,6 @@
 //! `dessca::design`.
 
-use dessca::design::{Coverage, DensityAt, Order, Pick, Round, Sample, Thin};
+use dessca::design::{Coverage, DensityAt, Listing, Plan, Thin};
 use dessca::{EstimatorConfig, InitializerConfig};
 use numpy::PyArray1;
 use pyo3::prelude::*;
@@ -11,99 +11,56 @@ use crate::functions::{self, Functions};
 use crate::interrupt::interruptible;
 use crate::space::Space;
 
-#[pyfunction]
-#[expect(
-    clippy::too_many_arguments,
-    reason = "they are those of the Python function"
-)]
-pub(crate) fn sample<'py>(
-    space: &Space,
+/// The keys of the dictionary that `sample` and `pick` fill.
+#[derive(FromPyObject)]
+#[pyo3(from_item_all)]
+pub(crate) struct Options<'py> {
     count: usize,
     visited: Flat,
     held: Vec<(String, f64)>,
-    rule: Option<&Bound<'py, PyAny>>,
+    among: Option<Flat>,
+    rule: Option<Bound<'py, PyAny>>,
     optimize: bool,
     digits: Option<usize>,
+    travel: bool,
+    by: Option<String>,
+    seed: u64,
+}
+
+/// The points, the indices of their rows, and what the user should be told.
+#[pyfunction]
+pub(crate) fn plan<'py>(
+    space: &Space,
+    options: Options<'py>,
     reference: &Bound<'py, PyAny>,
     functions: Functions,
-    seed: u64,
-) -> PyResult<(Rows<'py>, Vec<String>)> {
+) -> PyResult<(Rows<'py>, Vec<usize>, Vec<String>)> {
     let py = reference.py();
-    let rule: Option<Box<dyn InitializerConfig>> = rule.map(config::read).transpose()?;
-    let reference = functions::reference(reference, functions)?;
-    let (points, warnings) = interruptible(py, |watch| {
-        let progress = |_| watch();
-        let sample = Sample::new(&space.0, count)
-            .seed(seed)
-            .reference(reference.clone())
-            .optimize(optimize)
-            .visited(&visited.0);
-        let sample = held
-            .iter()
-            .fold(sample, |sample, (axis, value)| sample.hold(axis, *value));
-        let sample = rule
-            .into_iter()
-            .fold(sample, Sample::rule)
-            .on_progress(&progress);
-        let mut points = sample.run()?;
-        if let Some(digits) = digits {
-            let round = Round::new(&space.0, &points, digits)
-                .reference(reference)
-                .visited(&visited.0);
-            points = held
-                .iter()
-                .fold(round, |round, (axis, value)| round.hold(axis, *value))
-                .run()?;
-        }
-        sample.warnings(&points).map(|warnings| (points, warnings))
-    })?;
-    Ok((rows(py, points, space.0.dims())?, warnings))
-}
-
-#[pyfunction]
-#[expect(
-    clippy::too_many_arguments,
-    reason = "they are those of the Python function"
-)]
-pub(crate) fn pick(
-    space: &Space,
-    points: Flat,
-    count: usize,
-    visited: Flat,
-    held: Vec<(String, f64)>,
-    reference: &Bound<'_, PyAny>,
-    functions: Functions,
-    seed: u64,
-) -> PyResult<Vec<usize>> {
-    let py = reference.py();
-    let reference = functions::reference(reference, functions)?;
-    interruptible(py, |watch| {
-        let pick = Pick::new(&space.0, &points.0, count)
-            .seed(seed)
-            .reference(reference)
-            .visited(&visited.0);
-        let pick = held
-            .into_iter()
-            .fold(pick, |pick, (axis, value)| pick.hold(axis, value));
-        pick.on_progress(&|_| watch()).run()
-    })
-}
-
-#[pyfunction]
-pub(crate) fn order(
-    py: Python<'_>,
-    space: &Space,
-    points: Flat,
-    by: Option<String>,
-    visited: Flat,
-) -> PyResult<Vec<usize>> {
-    interruptible(py, |watch| {
-        let order = Order::new(&space.0, &points.0).after(&visited.0);
-        by.into_iter()
-            .fold(order, Order::by)
-            .on_progress(&|_| watch())
-            .run()
-    })
+    let mut plan = Plan::new(&space.0, options.count)
+        .reference(functions::reference(reference, functions)?)
+        .visited(&options.visited.0)
+        .optimize(options.optimize)
+        .order(match options.by {
+            Some(axis) => Listing::By(axis),
+            None if options.travel => Listing::Travel,
+            None => Listing::BestFirst,
+        })
+        .seed(options.seed);
+    for (axis, value) in options.held {
+        plan = plan.hold(axis, value);
+    }
+    if let Some(rule) = &options.rule {
+        plan = plan.rule(config::read::<Box<dyn InitializerConfig>>(rule)?);
+    }
+    if let Some(digits) = options.digits {
+        plan = plan.digits(digits);
+    }
+    if let Some(rows) = &options.among {
+        plan = plan.among(&rows.0);
+    }
+    let plan = interruptible(py, |watch| plan.on_progress(&|_| watch()).run())?;
+    let messages = [plan.warnings, plan.notes].concat();
+    Ok((rows(py, plan.points, space.0.dims())?, plan.rows, messages))
 }
 
 #[pyfunction]

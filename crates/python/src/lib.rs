@@ -20,7 +20,7 @@ use pyo3::prelude::*;
 mod _native {
     #[pymodule_export]
     use crate::{
-        design::{coverage, density, order, pick, sample, thin},
+        design::{coverage, density, plan, thin},
         error::NoStart,
         plant::Plant,
         scheduler::Scheduler,

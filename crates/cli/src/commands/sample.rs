@@ -3,8 +3,8 @@
 use std::path::PathBuf;
 
 use anyhow::Result;
-use dessca::design::{Order, Pick, Round, Sample};
-use dessca::{Axis, Dessca, OptimizerConfig, Reference, Request, Space};
+use dessca::design::{Listing, Plan};
+use dessca::{Axis, Dessca, OptimizerConfig, Request, Space};
 
 use super::estimator::{EstimatorArgs, plugin};
 use crate::failure::{bad_input, refuse};
@@ -56,7 +56,7 @@ pub(crate) struct Args {
     seed: u64,
     /// How points are placed [default: balanced, or paper with an estimator or optimizer flag]
     #[arg(long, value_name = "R")]
-    rule: Option<Rule>,
+    rule: Option<RuleFlag>,
     /// Optimizer of the paper's rule [default: pso]
     #[arg(long, value_name = "O", value_parser = ["pso", "annealing", "cma-es"])]
     optimizer: Option<String>,
@@ -73,26 +73,11 @@ pub(crate) struct Args {
 }
 
 #[derive(Clone, Copy, Debug, clap::ValueEnum)]
-enum Rule {
+enum RuleFlag {
     /// Kernel herding: even up to the edges
     Balanced,
     /// Where the estimated density is furthest below the wanted one; crowds the edges
     Paper,
-}
-
-/// What new points have to fit, however they are chosen.
-struct Task<'a> {
-    space: &'a Space,
-    reference: Reference,
-    visited: Vec<f64>,
-    held: Request<'static>,
-}
-
-/// The order that `--order` asks for.
-#[derive(Clone, Copy)]
-enum Listing<'a> {
-    Travel,
-    By(&'a Axis),
 }
 
 impl Args {
@@ -105,45 +90,45 @@ impl Args {
             None => definition.space()?,
         };
         let listing = self.listing(&space)?;
-        let task = Task {
-            space: &space,
-            reference: definition.reference(&self.reference),
-            held: self.held(&space)?,
-            visited: self.visited(&space)?,
-        };
-
-        let (points, printed);
-        if let Some(pool) = &pool {
-            let picks = self.pick(&task, pool)?;
-            points = pool.states_at(&picks);
-            let order = task.order(&points, listing)?;
-            let picks: Vec<_> = order.into_iter().map(|index| picks[index]).collect();
-            printed = pool.table.print(&pool.header(), &picks);
-        } else {
-            points = self.sample(&task)?;
-            let axes = space.axes();
-            let row = |index: usize| {
-                let mut row = Row::default();
-                row.push_state(axes, &points[index * axes.len()..]);
-                row
-            };
-            let rows: Vec<_> = task.order(&points, listing)?.into_iter().map(row).collect();
-            let header: Vec<_> = axes.iter().map(|axis| inert(axis.name())).collect();
-            printed = print_rows(&header, &rows);
+        let (held, visited) = (self.held(&space)?, self.visited(&space)?);
+        let mut plan = Plan::new(&space, self.n)
+            .reference(definition.reference(&self.reference))
+            .visited(&visited)
+            .optimize(self.optimize)
+            .order(listing.clone())
+            .seed(self.seed);
+        for (axis, value) in held.held() {
+            plan = plan.hold(axis, *value);
         }
+        if let Some(rule) = self.paper_rule()? {
+            plan = plan.rule(rule);
+        }
+        if let Some(digits) = self.digits {
+            plan = plan.digits(digits.into());
+        }
+        if let Some(pool) = &pool {
+            plan = plan.among(&pool.states);
+        }
+        let plan = with_progress("planning", |progress| plan.on_progress(progress).run())?;
+        plan.warnings.iter().for_each(|text| tell("warning", text));
+        plan.notes.iter().for_each(|text| tell("note", text));
+        if listing != Listing::BestFirst {
+            let note = "in this order the first few points are not a good design by themselves, so run all the points";
+            tell("note", note);
+        }
+
+        let printed = match &pool {
+            Some(pool) => pool.table.print(&pool.header(), &plan.rows),
+            None => print_points(space.axes(), &plan.points),
+        };
+        let rows = pool.as_ref().map_or(&[][..], |pool| &pool.states);
         let layers = [
-            Layer(
-                Role::Pool,
-                "in the file",
-                pool.as_ref().map_or(&[], |pool| &pool.states),
-            ),
-            Layer(Role::Earlier, "visited", &task.visited),
-            Layer(Role::Subject, "new", &points),
+            Layer(Role::Pool, "in the file", rows),
+            Layer(Role::Earlier, "visited", &visited),
+            Layer(Role::Subject, "new", &plan.points),
         ];
         let region = definition.region(&self.reference);
-        self.plot
-            .draw(&space, &layers, region, &task.held)
-            .and(printed)
+        self.plot.draw(&space, &layers, region, &held).and(printed)
     }
 
     fn visited(&self, space: &Space) -> Result<Vec<f64>> {
@@ -173,9 +158,9 @@ impl Args {
     }
 
     /// As in an expression, backquotes make a name: `travel` is an axis of that name.
-    fn listing<'a>(&self, space: &'a Space) -> Result<Option<Listing<'a>>> {
+    fn listing(&self, space: &Space) -> Result<Listing> {
         let Some(text) = &self.order else {
-            return Ok(None);
+            return Ok(Listing::BestFirst);
         };
         let names: Vec<_> = space.axes().iter().map(Axis::name).collect();
         let axis = find(text.trim_matches('`'), &names, "axis");
@@ -186,45 +171,10 @@ impl Args {
                     "--order travel is a short path; for the axis, give --order '`travel`'",
                 );
             }
-            return Ok(Some(Listing::Travel));
+            return Ok(Listing::Travel);
         }
         let axis = axis.map_err(|why| bad_input!("--order takes travel or an axis: {why}"))?;
-        Ok(Some(Listing::By(&space.axes()[axis])))
-    }
-
-    fn sample(&self, task: &Task<'_>) -> Result<Vec<f64>> {
-        let mut sample = Sample::new(task.space, self.n)
-            .seed(self.seed)
-            .reference(task.reference.clone())
-            .visited(&task.visited)
-            .optimize(self.optimize);
-        sample = task.holding(sample, Sample::hold);
-        if let Some(rule) = self.paper_rule()? {
-            sample = sample.rule(rule);
-        }
-        let (points, warnings) = with_progress("sampling", |progress| {
-            let sample = sample.on_progress(progress);
-            let points = sample.run()?;
-            let warnings = sample.warnings(&points)?;
-            Ok((points, warnings))
-        })?;
-        warnings.iter().for_each(|warning| tell("warning", warning));
-        let Some(digits) = self.digits else {
-            return Ok(points);
-        };
-        let round = Round::new(task.space, &points, digits.into())
-            .reference(task.reference.clone())
-            .visited(&task.visited);
-        Ok(task.holding(round, Round::hold).run()?)
-    }
-
-    fn pick(&self, task: &Task<'_>, pool: &Points) -> Result<Vec<usize>> {
-        let pick = Pick::new(task.space, &pool.states, self.n)
-            .seed(self.seed)
-            .reference(task.reference.clone())
-            .visited(&task.visited);
-        let pick = task.holding(pick, Pick::hold);
-        with_progress("picking", |progress| pick.on_progress(progress).run())
+        Ok(Listing::By(names[axis].to_owned()))
     }
 
     fn paper_rule(&self) -> Result<Option<Dessca>> {
@@ -232,12 +182,12 @@ impl Args {
             self.rule,
             self.estimator.is_given() || self.optimizer.is_some(),
         ) {
-            (Some(Rule::Balanced), true) => {
+            (Some(RuleFlag::Balanced), true) => {
                 refuse!(
                     "--rule balanced has no estimator or optimizer; those flags need --rule paper"
                 )
             }
-            (Some(Rule::Balanced) | None, false) => Ok(None),
+            (Some(RuleFlag::Balanced) | None, false) => Ok(None),
             _ => {
                 let name = self.optimizer.as_deref().unwrap_or("pso");
                 let optimizer: Box<dyn OptimizerConfig> = plugin(name, Default::default())?;
@@ -251,25 +201,11 @@ impl Args {
     }
 }
 
-impl Task<'_> {
-    /// `job`, told of each held axis through its method `hold`.
-    fn holding<Job>(&self, job: Job, hold: fn(Job, String, f64) -> Job) -> Job {
-        let held = self.held.held().iter();
-        held.fold(job, |job, (name, value)| hold(job, name.clone(), *value))
+fn print_points(axes: &[Axis], points: &[f64]) -> Result<()> {
+    let mut rows = vec![Row::default(); points.len() / axes.len()];
+    for (row, point) in rows.iter_mut().zip(points.chunks(axes.len())) {
+        row.push_state(axes, point);
     }
-
-    /// The indices of `points` in the order to print them.
-    fn order(&self, points: &[f64], listing: Option<Listing<'_>>) -> Result<Vec<usize>> {
-        let mut order = Order::new(self.space, points).after(&self.visited);
-        match listing {
-            None => return Ok((0..points.len() / self.space.dims()).collect()),
-            Some(Listing::Travel) => {}
-            Some(Listing::By(axis)) => order = order.by(axis.name()),
-        }
-        tell(
-            "note",
-            "in this order the first few points are not a good design by themselves, so run all the points",
-        );
-        with_progress("ordering", |progress| order.on_progress(progress).run())
-    }
+    let header: Vec<_> = axes.iter().map(|axis| inert(axis.name())).collect();
+    print_rows(&header, &rows)
 }

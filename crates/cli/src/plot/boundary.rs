@@ -25,15 +25,13 @@ pub(super) struct Boundary<'a> {
 
 impl<'a> Boundary<'a> {
     pub(super) fn new(space: &'a Space, region: Region, held: &Request<'a>) -> Result<Self> {
-        let (reference, held) = (
-            Reference::default().region(region),
-            held.with_count(SETTINGS),
-        );
+        let reference = Reference::default().region(region);
+        let slice = Slice::new(&Wanted::new(space, &reference)?, held)?;
         Ok(Self {
             space,
-            settings: Wanted::new(space, &reference)?.sobol_points(&held, 0)?,
+            settings: slice.sobol_points(SETTINGS, 0, &|| Ok(()))?,
             reference,
-            held,
+            held: held.clone(),
         })
     }
 

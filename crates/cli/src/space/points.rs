@@ -3,7 +3,6 @@
 use std::path::Path;
 
 use anyhow::Result;
-use dessca::design::axis_around;
 use dessca::{Axis, Space};
 
 use super::flag::AxisFlag;
@@ -53,12 +52,14 @@ impl Points {
             refuse!("{file} has no column of numbers that vary; give the axes with --axis");
         }
         let values = |index: usize| states[index..].iter().step_by(dims).copied();
-        let around = |index: usize, name: &str| match axis_around(name, values(index)) {
-            Some(axis) => Ok(axis),
-            None => refuse!(
-                "{file}: column {} never varies, so give its range",
-                quoted(name)
-            ),
+        let around = |index: usize, name: &str| {
+            let low = values(index).fold(f64::INFINITY, f64::min);
+            let high = values(index).fold(low, f64::max);
+            if low == high {
+                let name = quoted(name);
+                refuse!("{file}: column {name} never varies, so give its range");
+            }
+            Ok(Axis::new(name, low, high))
         };
         let axis = |(index, &column): (usize, &usize)| match flags.get(index) {
             Some(AxisFlag::Whole(axis)) => Ok(axis.clone()),

@@ -11,6 +11,7 @@ mod planning;
 mod plots;
 mod round_trip;
 mod sample;
+mod seeds;
 mod shell;
 mod workbooks;
 

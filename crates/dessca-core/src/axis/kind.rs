@@ -1,5 +1,7 @@
 //! The kinds of axis.
 
+use std::ops::Sub;
+
 /// Which values an axis has. It is exhaustive, so that the compiler finds every match that a new
 /// kind needs an arm in.
 #[derive(Clone, Debug, PartialEq)]
@@ -42,11 +44,16 @@ impl Shape {
     /// The distance of two mapped values that differ by `offset`, with the axis scaled to length 1.
     #[inline(always)]
     pub fn distance(self, offset: f64) -> f64 {
-        let gap = offset.abs();
+        self.across(offset.abs() / 2.0)
+    }
+
+    /// The distance of two values that are `gap` apart on an axis of length 1, in either precision.
+    #[inline(always)]
+    pub fn across<T: Copy + PartialOrd + From<bool> + Sub<Output = T>>(self, gap: T) -> T {
         match self {
-            Self::Line => gap / 2.0,
-            Self::Circle => (if gap < 2.0 - gap { gap } else { 2.0 - gap }) / 2.0,
-            Self::Choice => f64::from(gap > 0.0),
+            Self::Circle if T::from(true) - gap < gap => T::from(true) - gap,
+            Self::Line | Self::Circle => gap,
+            Self::Choice => T::from(gap > T::from(false)),
         }
     }
 }

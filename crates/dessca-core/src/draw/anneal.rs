@@ -94,7 +94,7 @@ pub(super) fn run(
         annealed.ln_share = annealed.ln_share.max(ln_share);
         annealed.populations.push(population);
     }
-    let (dims, all) = (slice.wanted().space().dims(), annealed.points(slice));
+    let (dims, all) = (slice.space().dims(), annealed.points(slice));
     if all
         .chunks(SIZE * dims)
         .any(|one| gap(one, &all, dims) > AGREEMENT)
@@ -128,7 +128,7 @@ impl Annealed {
 
     /// The largest [`gap`] to settled points, less what chance accounts for.
     pub(super) fn excess(&self, slice: &Slice, points: &[f64]) -> f64 {
-        let (dims, own) = (slice.wanted().space().dims(), self.points(slice));
+        let (dims, own) = (slice.space().dims(), self.points(slice));
         let chance = (dims as f64 / points.len() as f64 + dims as f64 / own.len() as f64).sqrt();
         gap(points, &own, dims) - 2.0 * chance
     }
@@ -141,7 +141,7 @@ impl Annealed {
         seed: u64,
         watch: Watch<'_>,
     ) -> Result<Vec<f64>> {
-        let dims = slice.wanted().space().dims();
+        let dims = slice.space().dims();
         let (mut moving, mut points) = (self.clone(), Vec::new());
         for (index, population) in moving.populations.iter_mut().enumerate() {
             population.rng = generator(seed, &format!("population {index}"));

@@ -4,19 +4,17 @@
 //! rest. If it yields few or none, [`Annealed`] finds the coverage step by step, or refuses.
 
 mod anneal;
-pub(crate) mod parts;
+mod parts;
 mod population;
 mod rejection;
 mod spread;
 
 use rand::RngExt;
 
-use crate::{Error, Request, Result, Slice, SobolPoints, Wanted, check, generator};
+use crate::request::Watch;
+use crate::{Error, Result, Slice, SobolPoints, check, generator};
 pub(crate) use anneal::Annealed;
 use rejection::{FAIR, Tries};
-
-/// Called between steps; an error ends the work.
-pub(crate) type Watch<'a> = &'a dyn Fn() -> Result<()>;
 
 const MAX_POINTS: usize = 1_000_000;
 /// A pool has about this many candidates for each point of a design. Copies of one find in as many
@@ -26,46 +24,22 @@ const POOR: usize = 128;
 /// 100 independent points are.
 const CONFIRMED: f64 = 0.045;
 
-impl Wanted {
-    /// As many random mapped points as `request` asks for, which follow this coverage.
+impl Slice {
+    /// `count` random settled points that follow the wanted coverage.
     #[doc(hidden)]
-    pub fn random_points(&self, request: &Request<'_>, seed: u64) -> Result<Vec<f64>> {
+    pub fn random_points(&self, count: usize, seed: u64, watch: Watch<'_>) -> Result<Vec<f64>> {
         let mut rng = generator(seed, "random points");
         let fill = |_, values: &mut [f64]| values.fill_with(|| rng.random_range(-1.0..1.0));
-        follow(
-            &Slice::new(self, request)?,
-            request.count(),
-            seed,
-            fill,
-            &|| request.check_watch(),
-        )
+        follow(self, count, seed, fill, watch)
     }
 
     /// Like [`random_points`](Self::random_points), from a scrambled Sobol sequence.
     #[doc(hidden)]
-    pub fn sobol_points(&self, request: &Request<'_>, seed: u64) -> Result<Vec<f64>> {
-        sobol(&Slice::new(self, request)?, request.count(), seed, &|| {
-            request.check_watch()
-        })
+    pub fn sobol_points(&self, count: usize, seed: u64, watch: Watch<'_>) -> Result<Vec<f64>> {
+        let sobol = SobolPoints::new(self.free_axes().len() + 1, seed);
+        let fill = |first, values: &mut [f64]| sobol.fill(first as u64, values);
+        follow(self, count, seed, fill, watch)
     }
-
-    /// Whether the whole box is wanted, evenly.
-    #[doc(hidden)]
-    pub fn is_whole_box(&self) -> bool {
-        self.region.is_none() && self.is_uniform()
-    }
-}
-
-/// `count` settled points that follow the slice, from a scrambled Sobol sequence.
-pub(crate) fn sobol(slice: &Slice, count: usize, seed: u64, watch: Watch<'_>) -> Result<Vec<f64>> {
-    let sobol = SobolPoints::new(slice.free_axes().len() + 1, seed);
-    follow(
-        slice,
-        count,
-        seed,
-        |first, values| sobol.fill(first as u64, values),
-        watch,
-    )
 }
 
 /// `fill` writes the rows of a stream in [-1, 1) from a given number on. A row has a value for

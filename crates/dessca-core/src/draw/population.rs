@@ -50,7 +50,7 @@ pub(super) struct Population {
 impl Population {
     /// Random points of the whole box.
     pub(super) fn random(slice: &Slice, mut rng: Generator) -> Result<Self> {
-        let values = SIZE * slice.wanted().space().dims();
+        let values = SIZE * slice.space().dims();
         let points: Vec<f64> = (0..values).map(|_| rng.random_range(-1.0..1.0)).collect();
         Ok(Self {
             scores: slice.scores(&points)?,
@@ -175,7 +175,7 @@ impl Population {
         target: Target,
         propose: impl Fn(&[f64], &mut Generator, &mut [f64]),
     ) -> Result<f64> {
-        let (domain, dims) = (slice.wanted().space().domain(), self.dims());
+        let (domain, dims) = (slice.space().domain(), self.dims());
         let wrapping: Vec<usize> = (0..dims).filter(|&axis| domain.is_periodic(axis)).collect();
         let (mut movers, mut moved) = (
             Vec::with_capacity(SIZE),

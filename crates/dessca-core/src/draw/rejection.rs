@@ -42,7 +42,7 @@ impl Tries {
         mut fill: impl FnMut(usize, &mut [f64]),
         watch: Watch<'_>,
     ) -> Result<Self> {
-        let (dims, free) = (slice.wanted().space().dims(), slice.free_axes());
+        let (dims, free) = (slice.space().dims(), slice.free_axes());
         let batch = count.clamp(256, BATCH);
         let mut rows = vec![0.0; batch * (free.len() + 1)];
         let mut tries = Self {
@@ -88,7 +88,7 @@ impl Tries {
     }
 
     fn add(&mut self, slice: &Slice, rows: &[f64]) -> Result<()> {
-        let (dims, free) = (slice.wanted().space().dims(), slice.free_axes());
+        let (dims, free) = (slice.space().dims(), slice.free_axes());
         let rows = rows.chunks(free.len() + 1);
         self.count += rows.len();
         for (point, row) in self.last.chunks_mut(dims).zip(rows.clone()) {

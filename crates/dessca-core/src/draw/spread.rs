@@ -21,14 +21,7 @@ pub(super) fn multiply(
 ) -> Result<Vec<f64>> {
     let mut rng = generator(seed, "spread");
     let (mut found, originals) = copy(tries, count, &mut rng);
-    spread(
-        slice.wanted().space(),
-        slice,
-        &mut found,
-        originals,
-        &mut rng,
-        watch,
-    )?;
+    spread(slice, &mut found, originals, &mut rng, watch)?;
     found.shuffle(&mut rng);
     Ok(found.into_iter().flat_map(|found| found.point).collect())
 }
@@ -59,14 +52,13 @@ fn copy(tries: &Tries, count: usize, rng: &mut Generator) -> (Vec<Found>, usize)
 
 /// Moves the points from number `first` on, in a way that keeps their distribution.
 fn spread(
-    space: &Space,
     slice: &Slice,
     found: &mut [Found],
     first: usize,
     rng: &mut Generator,
     watch: Watch<'_>,
 ) -> Result<()> {
-    let dims = space.dims();
+    let (space, dims) = (slice.space(), slice.space().dims());
     for start in (0..SWEEPS)
         .flat_map(|_| (first..found.len()).step_by(BATCH))
         .collect::<Vec<_>>()

@@ -4,46 +4,37 @@
 //! A pool of candidates keeps running kernel sums, so that a pick costs one pass over the pool
 //! however many visits there have been.
 
-pub(crate) mod cells;
-pub(crate) mod kernel;
-mod planner;
+pub(crate) mod smoother;
 
-use crate::{Result, Space};
-use kernel::{Kernel, MAX_SOURCES};
-pub use planner::Planner;
+use crate::{Progress, Result, Space};
+use smoother::{MAX_SOURCES, Smoother};
 
 /// The most picks at once. The time grows with their square.
-pub(crate) const MAX_POINTS: usize = 100_000;
-
-/// Told the share of some work that is done; an error ends the work.
-type Progress<'a> = &'a dyn Fn(f64) -> Result<()>;
-
-/// How often a design reconsiders each of its points.
-const SWEEPS: usize = 2;
+pub const MAX_POINTS: usize = 100_000;
 
 /// The size of a pool for `points` points: `each` candidates for each while that is cheap, and
 /// never fewer than four.
-pub(crate) fn size(points: usize, each: usize) -> usize {
+pub fn size(points: usize, each: usize) -> usize {
     (points * each).min(32_768).max(4 * points)
 }
 
 /// The sum of the visits' kernels at each candidate.
 type Crowding = Vec<f64>;
 
-pub(crate) struct Pool {
+pub struct Pool {
     dims: usize,
     candidates: Vec<f64>,
     /// How many of the candidates, from the first on, are a sample of the wanted coverage.
     sample: usize,
     /// The expected number of points.
     points: usize,
-    kernel: Kernel,
+    smoother: Smoother,
     /// The smoothed wanted coverage at each candidate.
     wanted: Vec<f64>,
 }
 
 impl Pool {
-    pub(crate) fn new(
+    pub fn new(
         space: &Space,
         candidates: Vec<f64>,
         sample: usize,
@@ -51,13 +42,13 @@ impl Pool {
         progress: Progress<'_>,
     ) -> Result<Self> {
         let dims = space.dims();
-        let kernel = Kernel::new(space, &candidates[..sample * dims], points, &candidates);
+        let smoother = Smoother::new(space, &candidates[..sample * dims], points, &candidates);
         let pool = Self {
             dims,
             candidates,
             sample,
             points,
-            kernel,
+            smoother,
             wanted: Vec::new(),
         };
         let sample = pool.sample().to_vec();
@@ -66,15 +57,11 @@ impl Pool {
 
     /// A pool of other candidates under the same kernel and wanted coverage. It has no sample, so
     /// a herd must be [moved](Herd::moved_to) to it.
-    pub(crate) fn with_candidates(
-        &self,
-        candidates: &[f64],
-        progress: Progress<'_>,
-    ) -> Result<Self> {
+    pub fn with_candidates(&self, candidates: &[f64], progress: Progress<'_>) -> Result<Self> {
         let pool = Self {
             candidates: candidates.to_vec(),
             sample: 0,
-            kernel: self.kernel.with_targets(candidates),
+            smoother: self.smoother.with_targets(candidates),
             wanted: Vec::new(),
             ..*self
         };
@@ -92,11 +79,11 @@ impl Pool {
         Ok(Self { wanted, ..self })
     }
 
-    pub(crate) fn sample(&self) -> &[f64] {
+    pub fn sample(&self) -> &[f64] {
         &self.candidates[..self.sample * self.dims]
     }
 
-    pub(crate) fn points(&self, picks: &[usize]) -> Vec<f64> {
+    pub fn points(&self, picks: &[usize]) -> Vec<f64> {
         picks
             .iter()
             .flat_map(|&pick| self.point(pick))
@@ -104,21 +91,17 @@ impl Pool {
             .collect()
     }
 
-    pub(crate) fn candidates(&self) -> &[f64] {
-        &self.candidates
-    }
-
-    pub(crate) fn point(&self, candidate: usize) -> &[f64] {
+    pub fn point(&self, candidate: usize) -> &[f64] {
         &self.candidates[candidate * self.dims..][..self.dims]
     }
 
     /// The crowding of no visits.
-    pub(crate) fn empty(&self) -> Crowding {
+    pub fn empty(&self) -> Crowding {
         vec![0.0; self.candidates.len() / self.dims]
     }
 
     /// Adds mapped visits to `crowding`, each `weight` times.
-    pub(crate) fn add(
+    pub fn add(
         &self,
         visits: &[f64],
         weight: f64,
@@ -126,17 +109,15 @@ impl Pool {
         progress: Progress<'_>,
     ) -> Result<()> {
         let batches = visits.chunks(MAX_SOURCES * self.dims);
-        let count = batches.len() as f64;
-        batches.enumerate().try_for_each(|(index, batch)| {
-            self.kernel.add(batch, weight, crowding);
-            progress((index + 1) as f64 / count)
+        batches.clone().enumerate().try_for_each(|(index, batch)| {
+            self.smoother.add(batch, weight, crowding);
+            progress.report(index + 1, batches.len())
         })
     }
 }
 
 /// Picks from a pool, none of them twice.
-#[derive(Clone)]
-pub(crate) struct Herd<'a> {
+pub struct Herd<'a> {
     pool: &'a Pool,
     crowding: Crowding,
     closed: Vec<bool>,
@@ -151,7 +132,7 @@ pub(crate) struct Herd<'a> {
 }
 
 impl<'a> Herd<'a> {
-    pub(crate) fn new(pool: &'a Pool, crowding: Crowding, barred: &[usize]) -> Self {
+    pub fn new(pool: &'a Pool, crowding: Crowding, barred: &[usize]) -> Self {
         let mean = |values: &[f64]| values[..pool.sample].iter().sum::<f64>() / pool.sample as f64;
         let mean_wanted = mean(&pool.wanted);
         let mass = mean(&crowding) / mean_wanted;
@@ -170,44 +151,26 @@ impl<'a> Herd<'a> {
     }
 
     /// The same herd before another pool, all of whose candidates are open.
-    pub(crate) fn moved_to(self, pool: &Pool, crowding: Crowding) -> Herd<'_> {
-        Herd {
+    pub fn moved_to(self, pool: &'a Pool, crowding: Crowding) -> Self {
+        Self {
             pool,
             closed: vec![false; crowding.len()],
             crowding,
-            mean_wanted: self.mean_wanted,
-            mass: self.mass,
-            weight: self.weight,
+            ..self
         }
     }
 
     /// Picks `count` candidates in turn. At least so many must be open.
-    pub(crate) fn pick(&mut self, count: usize, progress: Progress<'_>) -> Result<Vec<usize>> {
+    pub fn pick(&mut self, count: usize, progress: Progress<'_>) -> Result<Vec<usize>> {
         (1..=count)
-            .map(|done| progress(done as f64 / count as f64).map(|()| self.next()))
+            .map(|done| progress.report(done, count).map(|()| self.next()))
             .collect()
     }
 
-    /// Like [`pick`](Self::pick), but each pick is then made anew, [`SWEEPS`] times, given all the
-    /// others. Herding among the final picks puts them in order.
-    pub(crate) fn pick_and_exchange(
-        mut self,
-        count: usize,
-        progress: Progress<'_>,
-    ) -> Result<Vec<usize>> {
-        let stage = |stage: usize, done: f64| progress((stage as f64 + done) / (SWEEPS + 2) as f64);
-        let mut ordering = self.clone();
-        let mut picks = self.pick(count, &|done| stage(0, done))?;
-        for sweep in 1..=SWEEPS {
-            for (place, pick) in picks.iter_mut().enumerate() {
-                stage(sweep, place as f64 / count as f64)?;
-                self.count(*pick, -1.0);
-                *pick = self.next();
-            }
-        }
-        ordering.closed.fill(true);
-        picks.iter().for_each(|&pick| ordering.closed[pick] = false);
-        ordering.pick(count, &|done| stage(SWEEPS + 1, done))
+    /// Takes a pick back, and makes it anew given all the others.
+    pub fn exchange(&mut self, pick: usize) -> usize {
+        self.count(pick, -1.0);
+        self.next()
     }
 
     /// Picks the open candidate at which the crowding falls furthest short.
@@ -228,7 +191,7 @@ impl<'a> Herd<'a> {
 
     /// Counts a pick in if `sign` is 1, and out again if it is -1.
     fn count(&mut self, pick: usize, sign: f64) {
-        self.pool.kernel.add(
+        self.pool.smoother.add(
             self.pool.point(pick),
             sign * self.weight,
             &mut self.crowding,

@@ -85,8 +85,21 @@ impl Slice {
         self.whole
     }
 
-    pub(crate) fn wanted(&self) -> &Wanted {
+    #[doc(hidden)]
+    pub fn wanted(&self) -> &Wanted {
         &self.wanted
+    }
+
+    #[doc(hidden)]
+    pub fn space(&self) -> &Space {
+        &self.space
+    }
+
+    /// Whether every value of the free axes is wanted, evenly, and all those axes are continuous.
+    #[doc(hidden)]
+    pub fn is_whole_box(&self) -> bool {
+        let is_continuous = |&axis: &usize| self.space.axes()[axis].is_continuous();
+        self.regions.is_empty() && self.wanted.is_uniform() && self.free.iter().all(is_continuous)
     }
 
     /// Moves points to where their starts would be: onto the held values, the steps and the

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use dessca_core::{Axis, AxisKind, Domain, EstimatorConfig, Result, Shape, Space, Spacing};
 use dessca_estimators::Exact;
 
-use super::{Progress, seed_and_progress};
+use super::{Task, row, setters};
 
 /// Rows added, and places asked for, between two reports of progress.
 const ROWS: usize = 4096;
@@ -19,24 +19,20 @@ const PLACES: usize = 64;
 #[derive(Debug)]
 #[must_use]
 pub struct DensityAt<'a> {
-    space: &'a Space,
+    task: Task<'a>,
     rows: &'a [f64],
     places: &'a [f64],
     estimator: Box<dyn EstimatorConfig>,
-    seed: u64,
-    progress: Progress<'a>,
 }
 
 impl<'a> DensityAt<'a> {
     /// The density of `rows` at each of `places`.
     pub fn new(space: &'a Space, rows: &'a [f64], places: &'a [f64]) -> Self {
         Self {
-            space,
+            task: Task::new(space, 0),
             rows,
             places,
             estimator: Exact::default().into(),
-            seed: 0,
-            progress: Progress::silent(),
         }
     }
 
@@ -48,25 +44,29 @@ impl<'a> DensityAt<'a> {
         }
     }
 
-    seed_and_progress!('a);
+    setters!([task]: seed, on_progress);
 
     /// One density for each place.
     pub fn run(&self) -> Result<Vec<f64>> {
-        let (row_count, place_count) =
-            (self.space.check(self.rows)?, self.space.check(self.places)?);
-        let numeric = self
-            .space
+        let Task {
+            space,
+            seed,
+            progress,
+            ..
+        } = self.task;
+        let (row_count, place_count) = (space.check(self.rows)?, space.check(self.places)?);
+        let numeric = space
             .axes()
             .iter()
             .filter(|axis| axis.shape() != Shape::Choice);
         let domain = Domain::new(numeric.map(Axis::is_periodic).collect());
         // Bad settings are refused even if there is nothing to estimate.
-        self.estimator.build(self.space.domain(), self.seed)?;
+        self.estimator.build(space.domain(), seed)?;
 
         let rows = self.groups(self.rows);
         let (mut densities, mut done) = (vec![0.0; place_count], 0);
         for (categories, places) in self.groups(self.places) {
-            let progress = self.progress.span(done as f64 / place_count as f64, 1.0);
+            let progress = progress.span(done as f64 / place_count as f64, 1.0);
             let left = place_count - done;
             done += places.len();
             let Some(rows) = rows.get(&categories) else {
@@ -74,7 +74,7 @@ impl<'a> DensityAt<'a> {
             };
             let mut found = vec![1.0; places.len()];
             if domain.dims() > 0 {
-                let mut estimator = self.estimator.build(&domain, self.seed)?;
+                let mut estimator = self.estimator.build(&domain, seed)?;
                 for batch in rows.chunks(ROWS) {
                     progress.report(0, left)?;
                     estimator.add(&self.mapped(self.rows, batch))?;
@@ -87,24 +87,20 @@ impl<'a> DensityAt<'a> {
             }
             let share = rows.len() as f64 / row_count as f64;
             for (index, found) in places.into_iter().zip(found) {
-                let place = self
-                    .space
-                    .axes()
-                    .iter()
-                    .zip(&self.places[index * self.space.dims()..]);
+                let place = space.axes().iter().zip(row(space, self.places, index));
                 densities[index] = place.fold(share * found, |density, (axis, &value)| {
                     density * slope(axis, value)
                 });
             }
         }
-        self.progress.report(1, 1).map(|()| densities)
+        progress.report(1, 1).map(|()| densities)
     }
 
     /// The indices of the rows of a table, by their categories.
     fn groups(&self, table: &[f64]) -> BTreeMap<Vec<i64>, Vec<usize>> {
-        let mut groups = BTreeMap::<_, Vec<usize>>::new();
-        for (index, row) in table.chunks(self.space.dims()).enumerate() {
-            let values = self.space.axes().iter().zip(row);
+        let (space, mut groups) = (self.task.space, BTreeMap::<_, Vec<usize>>::new());
+        for (index, row) in table.chunks(space.dims()).enumerate() {
+            let values = space.axes().iter().zip(row);
             let categories = values.filter(|(axis, _)| axis.shape() == Shape::Choice);
             let categories = categories.map(|(_, value)| value.round() as i64).collect();
             groups.entry(categories).or_default().push(index);
@@ -114,12 +110,10 @@ impl<'a> DensityAt<'a> {
 
     /// Some rows of a table, mapped and without their categories.
     fn mapped(&self, table: &[f64], rows: &[usize]) -> Vec<f64> {
-        let values = rows.iter().flat_map(|row| {
-            self.space
-                .axes()
-                .iter()
-                .zip(&table[row * self.space.dims()..])
-        });
+        let space = self.task.space;
+        let values = rows
+            .iter()
+            .flat_map(|&at| space.axes().iter().zip(row(space, table, at)));
         let numbers = values.filter(|(axis, _)| axis.shape() != Shape::Choice);
         numbers
             .map(|(axis, &value)| axis.to_mapped(value))

@@ -2,8 +2,8 @@
 
 use dessca_core::{Result, Space, check};
 
-use super::Progress;
 use super::places::Places;
+use super::{Progress, Task, setters};
 
 const MAX_POINTS: usize = 100_000;
 /// A move is tried only if it joins a point to one of so many nearest.
@@ -32,22 +32,18 @@ const LEAST_GAIN: f32 = 1e-5;
 #[derive(Debug)]
 #[must_use]
 pub struct Order<'a> {
-    space: &'a Space,
-    points: &'a [f64],
-    by: Option<String>,
-    visited: &'a [f64],
-    progress: Progress<'a>,
+    pub(super) task: Task<'a>,
+    pub(super) points: &'a [f64],
+    pub(super) by: Option<String>,
 }
 
 impl<'a> Order<'a> {
     /// The order of at most 100,000 points.
     pub fn new(space: &'a Space, points: &'a [f64]) -> Self {
         Self {
-            space,
+            task: Task::new(space, 0),
             points,
             by: None,
-            visited: &[],
-            progress: Progress::silent(),
         }
     }
 
@@ -61,25 +57,19 @@ impl<'a> Order<'a> {
     }
 
     /// Starts the path at the last of the points already measured.
-    pub fn after(self, visited: &'a [f64]) -> Self {
-        Self { visited, ..self }
+    pub fn after(mut self, visited: &'a [f64]) -> Self {
+        self.task.visited = visited;
+        self
     }
 
-    /// Tells `callback`, very often, the share of the work that is done. An error from it ends the
-    /// work and is returned.
-    pub fn on_progress(self, callback: &'a (dyn Fn(f64) -> Result<()> + Sync)) -> Self {
-        Self {
-            progress: Progress::new(callback),
-            ..self
-        }
-    }
+    setters!([task]: on_progress);
 
     /// The index of each point, in the new order.
     pub fn run(&self) -> Result<Vec<usize>> {
-        let space = self.space;
+        let (space, visited) = (self.task.space, self.task.visited);
         let count = space.check(self.points)?;
         check::count("the number of points", count, 0..=MAX_POINTS)?;
-        space.check(self.visited)?;
+        space.check(visited)?;
         let states: Vec<_> = self.points.chunks(space.dims()).collect();
         let by = self
             .by
@@ -93,12 +83,11 @@ impl<'a> Order<'a> {
         sorted.sort_by(|&a, &b| level(a).total_cmp(&level(b)));
 
         let mut order = Vec::with_capacity(count);
-        let mut last = self.visited.chunks(space.dims()).next_back();
+        let mut last = visited.chunks(space.dims()).next_back();
         for group in sorted.chunk_by(|&a, &b| level(a) == level(b)) {
             let share = |done: usize| done as f64 / count as f64;
-            let progress = self
-                .progress
-                .span(share(order.len()), share(order.len() + group.len()));
+            let (from, to) = (share(order.len()), share(order.len() + group.len()));
+            let progress = self.task.progress.span(from, to);
             let start = last.unwrap_or(states[group[0]]);
             let stops = group.iter().map(|&index| states[index]);
             let places = Places::new(space, std::iter::once(start).chain(stops));
@@ -107,7 +96,7 @@ impl<'a> Order<'a> {
             order.extend(path.stops[1..].iter().map(|&stop| group[stop - 1]));
             last = order.last().map(|&index| states[index]);
         }
-        self.progress.report(1, 1).map(|()| order)
+        self.task.progress.report(1, 1).map(|()| order)
     }
 }
 

@@ -1,13 +1,12 @@
 //! The next points of an experiment, among given rows.
 
 use std::collections::HashSet;
-use std::hash::{DefaultHasher, Hasher};
 
-use dessca_core::{Error, Reference, Request, Result, Slice, Space, Wanted, check, generator};
+use dessca_core::{Error, Result, Slice, Space, check, generator};
 use rand::seq::index;
 
 use super::places::Places;
-use super::{Progress, is_outside, seed_and_progress};
+use super::{Task, cells, feasible, gather, on_levels, row, setters};
 
 const MAX_ROWS: usize = 10_000_000;
 const MAX_PICKS: usize = 100_000;
@@ -17,8 +16,6 @@ const CANDIDATES: usize = 16_384;
 const VISITS: usize = 8_192;
 /// A pick is at least this share as far from all earlier points as the farthest candidate is.
 const APART: f32 = 0.6;
-/// Rows that are put to the region at once.
-const BATCH: usize = 4_096;
 
 /// Like [`Sample`](super::Sample), where only the rows of a table can be run: parts in stock, or
 /// operating points from a log. How often a row occurs does not matter, as it does to
@@ -41,62 +38,30 @@ const BATCH: usize = 4_096;
 #[derive(Debug)]
 #[must_use]
 pub struct Pick<'a> {
-    space: &'a Space,
-    rows: &'a [f64],
-    request: Request<'a>,
-    reference: Reference,
-    visited: &'a [f64],
-    seed: u64,
-    progress: Progress<'a>,
+    pub(super) task: Task<'a>,
+    pub(super) rows: &'a [f64],
 }
 
 impl<'a> Pick<'a> {
     /// Picks `count` of the rows: at most 100,000 of at most 10,000,000.
     pub fn new(space: &'a Space, rows: &'a [f64], count: usize) -> Self {
-        Self {
-            space,
-            rows,
-            request: Request::new(count),
-            reference: Reference::default(),
-            visited: &[],
-            seed: 0,
-            progress: Progress::silent(),
-        }
+        let task = Task::new(space, count);
+        Self { task, rows }
     }
 
-    /// The feasible region and the wanted density; by default the whole box, evenly.
-    pub fn reference(self, reference: Reference) -> Self {
-        Self { reference, ..self }
-    }
-
-    /// The points already measured. The picks fill the gaps between them.
-    pub fn visited(self, visited: &'a [f64]) -> Self {
-        Self { visited, ..self }
-    }
-
-    /// Picks only rows in which an axis has this value.
-    pub fn hold(self, axis: impl Into<String>, value: f64) -> Self {
-        Self {
-            request: self.request.hold(axis, value),
-            ..self
-        }
-    }
-
-    seed_and_progress!('a);
+    setters!([task]: reference, visited, hold, seed, on_progress);
 
     /// The indices of the rows, in the order to run them.
     pub fn run(&self) -> Result<Vec<usize>> {
-        let (space, count) = (self.space, self.request.count());
+        let (space, count) = (self.task.space, self.task.request.count());
         check::count("the number of rows", space.check(self.rows)?, 0..=MAX_ROWS)?;
         check::count("the number of points", count, 0..=MAX_PICKS)?;
-        space.check(self.visited)?;
-        let wanted = Wanted::new(space, &self.reference)?;
-        let slice = Slice::new(&wanted, &self.request)?;
+        let (slice, progress) = (self.task.slice()?, self.task.progress);
         if count == 0 {
             return Ok(Vec::new());
         }
         let candidates = self.candidates(&slice)?;
-        let states = gather(space, self.rows, &candidates);
+        let states = on_levels(space, &gather(space, self.rows, &candidates)).into_owned();
         // Where twice as many points are wanted, their spacing is less by the dth root of two.
         let weights = slice.weights_of(&states)?;
         let heaviest = weights.iter().copied().fold(0.0, f64::max);
@@ -105,31 +70,29 @@ impl<'a> Pick<'a> {
         let places = Places::new(space, states.chunks(space.dims()));
         let mut scores = Scores::new(&places, scales);
 
-        let watch = || self.progress.report(0, 1);
-        let request = self.request.with_count((8 * count).clamp(1024, 8192));
-        let targets = wanted.sobol_points(&request.watch(&watch), self.seed)?;
+        let size = (8 * count).clamp(1024, 8192);
+        let targets = slice.sobol_points(size, self.task.seed, &|| progress.tell(0.0))?;
         let targets = Places::new(space, slice.to_units(&targets).chunks(space.dims()));
         for target in 0..targets.len() {
-            self.progress.span(0.0, 0.3).report(target, targets.len())?;
+            progress.span(0.0, 0.3).report(target, targets.len())?;
             scores.add_target(&targets, target);
         }
         self.add_visits(&slice, &mut scores)?;
         let mut picks = Vec::with_capacity(count);
         for done in 0..count {
-            self.progress.span(0.6, 1.0).report(done, count)?;
+            progress.span(0.6, 1.0).report(done, count)?;
             picks.push(candidates[scores.pick()]);
         }
-        self.progress.report(1, 1).map(|()| picks)
+        progress.report(1, 1).map(|()| picks)
     }
 
     /// Rows that may be picked, all different.
     fn candidates(&self, slice: &Slice) -> Result<Vec<usize>> {
-        let (space, count) = (self.space, self.request.count());
-        let visits = self.visited.chunks(space.dims());
-        let mut seen: HashSet<u64> = visits.map(|state| cell(space, state)).collect();
-        let mut rows = self.feasible(slice, self.rows)?;
+        let (space, count) = (self.task.space, self.task.request.count());
+        let mut seen: HashSet<u64> = cells::of(space, self.task.visited).collect();
+        let mut rows = feasible(slice, self.rows, self.task.progress)?;
         let feasible = rows.len();
-        rows.retain(|&index| seen.insert(cell(space, row(space, self.rows, index))));
+        rows.retain(|&index| seen.insert(space.cell(row(space, self.rows, index))));
         if rows.len() < count {
             return Err(Error::Exhausted(format!(
                 "asked for {count} points, but of {} rows {feasible} are feasible, and {} of those \
@@ -141,47 +104,26 @@ impl<'a> Pick<'a> {
         Ok(spread(space, self.rows, rows, CANDIDATES.max(4 * count)))
     }
 
-    /// The indices of the states that lie within the axes, where the reference is not zero.
-    fn feasible(&self, slice: &Slice, states: &[f64]) -> Result<Vec<usize>> {
-        let (space, mut feasible) = (self.space, Vec::new());
-        let count = states.len() / space.dims();
-        for first in (0..count).step_by(BATCH) {
-            self.progress.report(0, 1)?;
-            let is_inside = |&index: &usize| !is_outside(space, row(space, states, index));
-            let inside: Vec<_> = (first..count.min(first + BATCH))
-                .filter(is_inside)
-                .collect();
-            let weights = slice.weights_of(&gather(space, states, &inside))?;
-            let kept = inside
-                .into_iter()
-                .zip(weights)
-                .filter(|&(_, weight)| weight > 0.0);
-            feasible.extend(kept.map(|(index, _)| index));
-        }
-        Ok(feasible)
-    }
-
     /// Picks keep away from every visit, but only feasible visits count toward the reference.
     fn add_visits(&self, slice: &Slice, scores: &mut Scores<'_>) -> Result<()> {
-        let space = self.space;
-        let places = |indices: &[usize]| {
-            Places::new(
-                space,
-                indices.iter().map(|&index| row(space, self.visited, index)),
-            )
-        };
-        let feasible = self.feasible(slice, self.visited)?;
-        let (mut rng, most) = (generator(self.seed, "pick"), feasible.len().min(VISITS));
+        let (space, visited, progress) = (self.task.space, self.task.visited, self.task.progress);
+        let places =
+            |at: &[usize]| Places::new(space, at.iter().map(|&at| row(space, visited, at)));
+        let feasible = feasible(slice, visited, progress.span(0.3, 0.3))?;
+        let (mut rng, most) = (
+            generator(self.task.seed, "pick"),
+            feasible.len().min(VISITS),
+        );
         let drawn = index::sample(&mut rng, feasible.len(), most);
         let typical = places(&Vec::from_iter(drawn.iter().map(|index| feasible[index])));
         for visit in 0..most {
-            self.progress.span(0.3, 0.45).report(visit, most)?;
+            progress.span(0.3, 0.45).report(visit, most)?;
             scores.count(&typical, visit, feasible.len() as f64 / most as f64);
         }
-        let all = (0..self.visited.len() / space.dims()).collect();
-        let all = places(&spread(space, self.visited, all, VISITS));
+        let all = (0..visited.len() / space.dims()).collect();
+        let all = places(&spread(space, visited, all, VISITS));
         for visit in 0..all.len() {
-            self.progress.span(0.45, 0.6).report(visit, all.len())?;
+            progress.span(0.45, 0.6).report(visit, all.len())?;
             scores.keep_away(&all, visit);
         }
         Ok(())
@@ -256,27 +198,6 @@ fn add(sums: &mut [f64], values: &[f32], weight: f64) {
     }
 }
 
-fn row<'a>(space: &Space, states: &'a [f64], index: usize) -> &'a [f64] {
-    &states[index * space.dims()..][..space.dims()]
-}
-
-/// The states at `indices`, with each value on its nearest level.
-fn gather(space: &Space, states: &[f64], indices: &[usize]) -> Vec<f64> {
-    let values = indices.iter().flat_map(|&index| row(space, states, index));
-    let pairs = values.zip(space.axes().iter().cycle());
-    pairs.map(|(&value, axis)| axis.nearest(value)).collect()
-}
-
-/// A key that two states share if they are one setting. Adding zero turns -0 into 0.
-fn cell(space: &Space, state: &[f64]) -> u64 {
-    let mut hasher = DefaultHasher::new();
-    for (axis, &value) in space.axes().iter().zip(state) {
-        let place = axis.to_mapped(axis.nearest(value));
-        hasher.write_u64((place + 0.0).to_bits());
-    }
-    hasher.finish()
-}
-
 /// At most `most` of `indices`: one from each cell of the finest grid that has no more cells with a
 /// row in them. Unlike a random choice, this keeps the rare rows.
 fn spread(space: &Space, states: &[f64], indices: Vec<usize>, most: usize) -> Vec<usize> {
@@ -321,7 +242,7 @@ fn spread(space: &Space, states: &[f64], indices: Vec<usize>, most: usize) -> Ve
 
 #[cfg(test)]
 mod tests {
-    use dessca_core::{Axis, Density, Region};
+    use dessca_core::{Axis, Density, Reference, Region};
     use rand::RngExt;
 
     use super::*;

@@ -2,7 +2,7 @@
 
 use dessca_core::{Axis, Shape, Space};
 
-use super::lanes::vectorised;
+use super::lanes::{for_shape, vectorised};
 
 /// A state far outside the box is held here, so that its squared distance stays finite.
 const FARTHEST: f64 = 1e6;
@@ -34,7 +34,8 @@ impl Places {
 
     pub(super) fn distance(&self, a: usize, b: usize) -> f32 {
         let axes = self.shapes.iter().zip(&self.columns);
-        let squares = axes.map(|(&shape, column)| apart(shape, column[a], column[b]).powi(2));
+        let squares =
+            axes.map(|(&shape, column)| shape.across((column[a] - column[b]).abs()).powi(2));
         squares.sum::<f32>().sqrt()
     }
 
@@ -72,32 +73,17 @@ impl Places {
             || {
                 for (axis, column) in self.columns.iter().enumerate() {
                     let from = other.columns[axis][index];
-                    // With the shape fixed, each loop becomes vector code.
-                    macro_rules! along {
-                        ($shape:expr) => {
+                    for_shape(
+                        self.shapes[axis],
+                        #[inline(always)]
+                        |shape| {
                             for (result, &to) in results.iter_mut().zip(column) {
-                                *result = step(*result, apart($shape, from, to));
+                                *result = step(*result, shape.across((from - to).abs()));
                             }
-                        };
-                    }
-                    match self.shapes[axis] {
-                        Shape::Line => along!(Shape::Line),
-                        Shape::Circle => along!(Shape::Circle),
-                        Shape::Choice => along!(Shape::Choice),
-                    }
+                        },
+                    );
                 }
             },
         );
-    }
-}
-
-/// [`Shape::distance`] in single precision, which doubles the width of the vectors.
-#[inline(always)]
-fn apart(shape: Shape, a: f32, b: f32) -> f32 {
-    let apart = (a - b).abs();
-    match shape {
-        Shape::Line => apart,
-        Shape::Circle => apart.min(1.0 - apart),
-        Shape::Choice => f32::from(apart > 0.0),
     }
 }

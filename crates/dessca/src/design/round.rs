@@ -2,10 +2,10 @@
 
 use std::collections::HashSet;
 
-use dessca_core::{
-    Axis, Error, Generator, Reference, Request, Result, Slice, Space, Wanted, check, generator,
-};
+use dessca_core::{Axis, Error, Generator, Result, Slice, Space, check, generator};
 use rand::RngExt;
+
+use super::{Planned, Task, cells, setters};
 
 /// A double holds this many decimal digits for certain.
 const MAX_DIGITS: usize = 15;
@@ -33,52 +33,32 @@ const GROWTH: f64 = 1.05;
 #[derive(Debug)]
 #[must_use]
 pub struct Round<'a> {
-    space: &'a Space,
-    points: &'a [f64],
-    digits: usize,
-    request: Request<'a>,
-    reference: Reference,
-    visited: &'a [f64],
+    pub(super) task: Task<'a>,
+    pub(super) points: &'a [f64],
+    pub(super) digits: usize,
 }
 
 impl<'a> Round<'a> {
     /// Rounds feasible points to from 1 to 15 digits.
     pub fn new(space: &'a Space, points: &'a [f64], digits: usize) -> Self {
         Self {
-            space,
+            task: Task::new(space, 0),
             points,
             digits,
-            request: Request::new(0),
-            reference: Reference::default(),
-            visited: &[],
         }
     }
 
-    /// The region that the points have to stay in. They also keep out of where the density is zero.
-    pub fn reference(self, reference: Reference) -> Self {
-        Self { reference, ..self }
-    }
-
-    /// The points already measured, on none of which a rounded point will fall.
-    pub fn visited(self, visited: &'a [f64]) -> Self {
-        Self { visited, ..self }
-    }
-
-    /// Leaves an axis at the value that it was held at.
-    pub fn hold(self, axis: impl Into<String>, value: f64) -> Self {
-        Self {
-            request: self.request.hold(axis, value),
-            ..self
-        }
-    }
+    setters!([task]: reference, visited, hold, on_progress);
 
     /// The rounded points, in their order.
     pub fn run(&self) -> Result<Vec<f64>> {
-        let space = self.space;
+        Ok(self.within(&self.task.slice()?)?.points)
+    }
+
+    pub(super) fn within(&self, slice: &Slice) -> Result<Planned> {
+        let space = self.task.space;
         check::count("digits", self.digits, 1..=MAX_DIGITS)?;
-        space.check(self.points)?;
-        space.check(self.visited)?;
-        let slice = Slice::new(&Wanted::new(space, &self.reference)?, &self.request)?;
+        let count = space.check(self.points)?;
         let dial = |&index: &usize| {
             let axis = &space.axes()[index];
             let digits = self.digits as i32;
@@ -89,18 +69,16 @@ impl<'a> Round<'a> {
             })
         };
         let dials: Vec<_> = slice.free_axes().iter().filter_map(dial).collect();
-        // Only a visit that is round itself can be met.
-        let is_round = |state: &&[f64]| dials.iter().all(|dial| dial.shows(state[dial.index]));
-        let visits = self.visited.chunks(space.dims()).filter(is_round);
         let mut search = Search {
-            taken: visits.map(|state| key(space, state)).collect(),
+            taken: cells::of(space, self.task.visited).collect(),
             space,
-            slice: &slice,
+            slice,
             dials,
             rng: generator(0, "round"),
         };
         let mut rounded = Vec::with_capacity(self.points.len());
         for (point, number) in self.points.chunks(space.dims()).zip(1..) {
+            self.task.progress.report(number, count)?;
             let Some(setting) = search.near(point)? else {
                 return Err(Error::Exhausted(format!(
                     "found no feasible setting of {} digits that is still free for point {number}; \
@@ -108,10 +86,13 @@ impl<'a> Round<'a> {
                     self.digits
                 )));
             };
-            search.taken.insert(key(space, &setting));
+            search.taken.insert(space.cell(&setting));
             rounded.extend(setting);
         }
-        Ok(rounded)
+        Ok(Planned {
+            points: rounded,
+            ..Planned::default()
+        })
     }
 }
 
@@ -148,17 +129,13 @@ impl Dial<'_> {
             within => within,
         }
     }
-
-    fn shows(&self, value: f64) -> bool {
-        self.nearest(value) == value
-    }
 }
 
 struct Search<'a> {
     space: &'a Space,
     slice: &'a Slice,
     dials: Vec<Dial<'a>>,
-    taken: HashSet<Vec<u64>>,
+    taken: HashSet<u64>,
     rng: Generator,
 }
 
@@ -205,22 +182,14 @@ impl Search<'_> {
             }
         }
         let is_free = state.iter().all(|value| value.is_finite())
-            && !self.taken.contains(&key(self.space, &state));
+            && !self.taken.contains(&self.space.cell(&state));
         Ok((is_free && self.slice.admits(&state)?).then_some(state))
     }
 }
 
-/// What two states share if they are one setting. Adding zero turns -0 into 0.
-fn key(space: &Space, state: &[f64]) -> Vec<u64> {
-    let values = space.axes().iter().zip(state);
-    values
-        .map(|(axis, &value)| (axis.nearest(value) + 0.0).to_bits())
-        .collect()
-}
-
 #[cfg(test)]
 mod tests {
-    use dessca_core::Region;
+    use dessca_core::{Reference, Region, Request, Wanted};
 
     use super::*;
 
@@ -234,7 +203,8 @@ mod tests {
     ) -> Result<[Vec<f64>; 2]> {
         let space = Space::new((1..=dims).map(|n| Axis::new(format!("x{n}"), 0.0, side)))?;
         let reference = Reference::default().region(Region::expression(region));
-        let points = Wanted::new(&space, &reference)?.random_points(&Request::new(count), 0)?;
+        let points = Slice::new(&Wanted::new(&space, &reference)?, &Request::new(0))?
+            .random_points(count, 0, &|| Ok(()))?;
         let points = space.to_units(&points);
         let round = Round::new(&space, &points, digits)
             .reference(reference)

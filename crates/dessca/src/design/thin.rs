@@ -2,11 +2,11 @@
 
 use std::f64::consts::PI;
 
-use dessca_core::{AxisKind, Error, Result, Shape, Space, check, generator, summary};
+use dessca_core::{AxisKind, Error, Result, Shape, Space, check, generator};
 use rand::seq::SliceRandom;
 
 use super::lanes::vectorised;
-use super::{Progress, seed_and_progress};
+use super::{Progress, Task, setters, summary};
 
 const MAX_ROWS: usize = 10_000_000;
 const MAX_KEPT: usize = 100_000;
@@ -25,49 +25,51 @@ const BATCH: usize = 256;
 /// The rows that best represent a table: a greedy choice, improved by exchanging rows.
 ///
 /// Every axis counts the same, as it is scaled to unit variance; a log axis after taking
-/// logarithms. The bounds of the axes do not matter.
+/// logarithms. The bounds of the axes do not matter. Above about 63,000 rows the kept rows are
+/// chosen from a random subset, but judged against all. Memory is linear in the rows.
 #[derive(Debug)]
 #[must_use]
 pub struct Thin<'a> {
-    space: &'a Space,
+    task: Task<'a>,
     rows: &'a [f64],
-    count: usize,
     fast: bool,
-    seed: u64,
-    progress: Progress<'a>,
 }
 
 impl<'a> Thin<'a> {
     /// Keeps `count` of the rows: at most 100,000 of at most 10,000,000.
     pub fn new(space: &'a Space, rows: &'a [f64], count: usize) -> Self {
         Self {
-            space,
+            task: Task::new(space, count),
             rows,
-            count,
             fast: false,
-            seed: 0,
-            progress: Progress::silent(),
         }
     }
 
-    /// Chooses among fewer rows, and compares them with a summary of the table. For a large table
+    /// Chooses among 8,192 rows, and lets 16,384 stand for the table; more if many are kept. For a large table
     /// that is many times faster. It chooses different rows, which represent the table a little less well.
     pub fn fast(self, fast: bool) -> Self {
         Self { fast, ..self }
     }
 
-    seed_and_progress!('a);
+    setters!([task]: seed, on_progress);
 
     /// Whether the work takes seconds or more, most of which [`fast`](Self::fast) would save.
     pub fn is_long(&self) -> bool {
-        let rows = self.rows.len() / self.space.dims();
-        let cost = |fast| Effort::new(rows, self.count, fast).distances(self.count);
-        (1..rows).contains(&self.count) && cost(self.fast) > LONG.max(2 * cost(true))
+        let rows = self.rows.len() / self.task.space.dims();
+        let count = self.task.request.count();
+        let cost = |fast| Effort::new(rows, count, fast).distances(count);
+        (1..rows).contains(&count) && cost(self.fast) > LONG.max(2 * cost(true))
     }
 
     /// The indices of the rows to keep, in ascending order.
     pub fn run(&self) -> Result<Vec<usize>> {
-        let (rows, count) = (self.space.check(self.rows)?, self.count);
+        let Task {
+            space,
+            seed,
+            progress,
+            ..
+        } = self.task;
+        let (rows, count) = (space.check(self.rows)?, self.task.request.count());
         check::count("the number of rows", rows, 0..=MAX_ROWS)?;
         if count > rows {
             let reason = format!("is {count}, but there are only {rows} rows");
@@ -78,26 +80,26 @@ impl<'a> Thin<'a> {
         }
         check::count("the number of rows to keep", count, 0..=MAX_KEPT)?;
 
-        let columns = columns(self.space, self.rows);
+        let columns = columns(space, self.rows);
         let effort = Effort::new(rows, count, self.fast);
         let mut candidates: Vec<usize> = (0..rows).collect();
-        candidates.shuffle(&mut generator(self.seed, "thin"));
+        candidates.shuffle(&mut generator(seed, "thin"));
         candidates.truncate(effort.candidates);
         let distances = Distances::new(&columns, &candidates);
 
         let value = |row: usize, column: usize| f64::from(columns[column].values[row]);
-        let table = summary::representatives(rows, columns.len(), value, effort.rows, self.seed);
+        let table = summary::representatives(rows, columns.len(), value, effort.rows, seed);
         // A pick costs about as much as this many rows of the first stage.
         let first_stage =
             table.len() as f64 / (table.len() + 4 * count * (1 + effort.sweeps)) as f64;
         let mut mean_distances = vec![0.0; candidates.len()];
         for (index, batch) in table.chunks(BATCH).enumerate() {
-            self.progress
+            progress
                 .span(0.0, first_stage)
                 .report(index * BATCH, table.len())?;
             distances.add(batch, 1.0 / table.len() as f64, &mut mean_distances);
         }
-        let progress = self.progress.span(first_stage, 1.0);
+        let progress = progress.span(first_stage, 1.0);
         let picks = choose(
             &distances,
             &candidates,
@@ -108,7 +110,7 @@ impl<'a> Thin<'a> {
         )?;
         let mut kept: Vec<usize> = picks.into_iter().map(|pick| candidates[pick]).collect();
         kept.sort_unstable();
-        self.progress.report(1, 1).map(|()| kept)
+        progress.report(1, 1).map(|()| kept)
     }
 }
 

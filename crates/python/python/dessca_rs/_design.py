@@ -43,23 +43,12 @@ def sample(
         order: `"travel"` lists the points along a short path, and the name of an axis keeps that
             axis together. A prefix is then no longer a good design.
     """
-    space, functions = Space(space), Functions()
-    visited, by = _visits(space, visited), _axis_to_order_by(space, order)
-    points, cautions = _native.sample(
-        space._native,
-        whole(n, "n"),
-        visited,
-        space._held(hold),
-        None if rule is None else Initializer._write(rule, functions),
-        bool(optimize),
-        None if digits is None else whole(digits, "digits", 1),
-        write_reference(region, density, functions),
-        functions.lent(),
-        seed_or_random(seed),
-    )
-    for caution in cautions:
-        warnings.warn(caution, stacklevel=2)
-    return points if order is None else points[_native.order(space._native, points, by, visited)]
+    options = {
+        "optimize": bool(optimize),
+        "digits": None if digits is None else whole(digits, "digits", 1),
+        "seed": seed_or_random(seed),
+    }
+    return _plan(Space(space), n, visited, region, density, hold, order, rule, options)[0]
 
 
 def pick(
@@ -78,39 +67,39 @@ def pick(
 
     How often a row occurs does not matter, as it does to `thin`.
     """
-    space, functions = Space(space), Functions()
-    visited, by = _visits(space, visited), _axis_to_order_by(space, order)
-    points = space._rows(points, "points")
-    picked = _native.pick(
-        space._native,
-        points,
-        whole(n, "n"),
-        visited,
-        space._held(hold),
-        write_reference(region, density, functions),
-        functions.lent(),
-        whole(seed, "seed"),
-    )
-    picks = np.array(picked, dtype=np.intp)
-    if order is None:
-        return picks
-    return picks[_native.order(space._native, points[picks], by, visited)]
+    space = Space(space)
+    options = {"among": space._rows(points, "points"), "seed": whole(seed, "seed")}
+    picks = _plan(space, n, visited, region, density, hold, order, None, options)[1]
+    return np.array(picks, dtype=np.intp)
 
 
-def _visits(space: Space, visited: Any) -> Array:
-    visits = space._rows(visited, "visited")
+def _plan(
+    space: Space,
+    n: int,
+    visited: Any,
+    region: RegionLike | None,
+    density: DensityLike | None,
+    hold: Hold | None,
+    order: str | None,
+    rule: Initializer | None,
+    options: dict[str, Any],
+) -> tuple[Array, list[int]]:
+    functions, visits = Functions(), space._rows(visited, "visited")
     if outside := space._native.count_outside(visits):
         warnings.warn(f"{outside} visited points lie outside the box; check units", stacklevel=3)
-    return visits
-
-
-def _axis_to_order_by(space: Space, order: str | None) -> str | None:
-    """As in an expression, backquotes make a name, for an axis that is called travel."""
-    if order is None or order == "travel":
-        return None
-    if not isinstance(order, str) or order.strip("`") not in space.names:
+    # As in an expression, backquotes make a name, for an axis that is called travel.
+    by = None if order is None or order == "travel" else str(order).strip("`")
+    if by is not None and by not in space.names:
         raise ValueError(f'`order` must be "travel" or one of {space.names}, not {order!r}')
-    return order.strip("`")
+    options = {"among": None, "optimize": False, "digits": None, **options}
+    options |= {"count": whole(n, "n"), "visited": visits, "held": space._held(hold)}
+    options |= {"travel": order == "travel", "by": by}
+    options["rule"] = None if rule is None else Initializer._write(rule, functions)
+    reference = write_reference(region, density, functions)
+    points, picks, messages = _native.plan(space._native, options, reference, functions.lent())
+    for message in messages:
+        warnings.warn(message, stacklevel=3)
+    return points, picks
 
 
 def _space_and_rows(space: SpaceLike | None, points: Any) -> tuple[Space, Array]:

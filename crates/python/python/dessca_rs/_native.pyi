@@ -109,29 +109,9 @@ class Plant:
     def state(self) -> _Array: ...
     def observation(self) -> NDArray[np.float32]: ...
 
-def sample(
-    space: Space,
-    count: int,
-    visited: _Array,
-    held: _Held,
-    rule: Any,
-    optimize: bool,
-    digits: int | None,
-    reference: Any,
-    functions: _Functions,
-    seed: int,
-) -> tuple[_Array, list[str]]: ...
-def pick(
-    space: Space,
-    points: _Array,
-    count: int,
-    visited: _Array,
-    held: _Held,
-    reference: Any,
-    functions: _Functions,
-    seed: int,
-) -> list[int]: ...
-def order(space: Space, points: _Array, by: str | None, visited: _Array) -> list[int]: ...
+def plan(
+    space: Space, options: dict[str, Any], reference: Any, functions: _Functions
+) -> tuple[_Array, list[int], list[str]]: ...
 def thin(space: Space, points: _Array, count: int, fast: bool, seed: int) -> list[int]: ...
 def coverage(
     space: Space, points: _Array, reference: Any, functions: _Functions, seed: int

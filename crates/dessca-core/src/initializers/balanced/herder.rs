@@ -1,12 +1,13 @@
 //! The working object of [`Balanced`](super::Balanced).
 
+use std::collections::HashSet;
+
 use serde::{Deserialize, Serialize};
 
-use crate::draw;
 use crate::estimator::READ_ROWS;
-use crate::herding::{self, Herd, MAX_POINTS, Pool, cells};
+use crate::herding::{self, Herd, MAX_POINTS, Pool};
 use crate::{
-    Error, Initializer, Request, Result, Setting, Slice, Snapshot, Space, Wanted, check,
+    Error, Initializer, Progress, Request, Result, Setting, Slice, Snapshot, Space, Wanted, check,
     derive_seed,
 };
 
@@ -78,13 +79,14 @@ impl Herder {
         request: &Request<'_>,
     ) -> Result<Pool> {
         let seed = derive_seed(self.seed, stream);
-        let candidates = draw::sobol(slice, size, seed, &|| request.check_watch())?;
+        let candidates = slice.sobol_points(size, seed, &|| request.check_watch())?;
+        let (points, watch) = (self.points.max(request.count()), |_| request.check_watch());
         Pool::new(
             self.space(),
             candidates,
             size,
-            self.points.max(request.count()),
-            &|_| request.check_watch(),
+            points,
+            Progress::new(&watch),
         )
     }
 
@@ -96,6 +98,7 @@ impl Herder {
 
     fn ask_standing_pool(&mut self, slice: &Slice, request: &Request<'_>) -> Result<Vec<Vec<f64>>> {
         let watch = |_| request.check_watch();
+        let progress = Progress::new(&watch);
         let Standing {
             pool,
             mut crowding,
@@ -113,8 +116,8 @@ impl Herder {
             }
         };
         let (stale, visits) = (self.stale(), &self.state.visits);
-        pool.add(&visits[..stale.min(summed)], -1.0, &mut crowding, &watch)?;
-        pool.add(&visits[stale.max(summed)..], 1.0, &mut crowding, &watch)?;
+        pool.add(&visits[..stale.min(summed)], -1.0, &mut crowding, progress)?;
+        pool.add(&visits[stale.max(summed)..], 1.0, &mut crowding, progress)?;
         let picks = self.pick(&pool, crowding.clone(), &self.state.used, request)?;
         let starts = picks
             .iter()
@@ -136,6 +139,7 @@ impl Herder {
 
     fn ask_own_pool(&mut self, slice: &Slice, request: &Request<'_>) -> Result<Vec<Vec<f64>>> {
         let watch = |_| request.check_watch();
+        let progress = Progress::new(&watch);
         let size = herding::size(request.count(), OWN).max(MIN_CANDIDATES);
         let pool = self.pool(
             slice,
@@ -149,20 +153,12 @@ impl Herder {
             for first in (count.saturating_sub(self.window)..count).step_by(READ_ROWS) {
                 let mut states = vec![0.0; (count - first).min(READ_ROWS) * self.space().dims()];
                 visits.read(first, &mut states);
-                pool.add(
-                    &self.space().to_mapped(&states)?,
-                    1.0,
-                    &mut crowding,
-                    &watch,
-                )?;
+                let points = self.space().to_mapped(&states)?;
+                pool.add(&points, 1.0, &mut crowding, progress)?;
             }
         } else {
-            pool.add(
-                &self.state.visits[self.stale()..],
-                1.0,
-                &mut crowding,
-                &watch,
-            )?;
+            let visits = &self.state.visits[self.stale()..];
+            pool.add(visits, 1.0, &mut crowding, progress)?;
         }
         let picks = self.pick(&pool, crowding, &[], request)?;
         self.state.own_pools = self.state.own_pools.wrapping_add(1);
@@ -189,13 +185,20 @@ impl Herder {
         }
         let mut barred = used.to_vec();
         if count > 1 {
-            barred.extend(cells::repeats(self.space(), pool.candidates(), used));
+            let (space, mut cells) = (self.space(), HashSet::new());
+            let is_used: HashSet<_> = used.iter().collect();
+            let repeats = |&at: &usize| !cells.insert(space.cell(&space.to_units(pool.point(at))));
+            barred.extend(
+                (0..crowding.len())
+                    .filter(|at| !is_used.contains(at))
+                    .filter(repeats),
+            );
             // A batch repeats a cell only if there are too few.
             if barred.len() + count > crowding.len() {
                 barred.truncate(used.len());
             }
         }
-        Herd::new(pool, crowding, &barred).pick(count, &|_| request.check_watch())
+        Herd::new(pool, crowding, &barred).pick(count, Progress::new(&|_| request.check_watch()))
     }
 }
 

@@ -4,8 +4,10 @@ use pulp::Arch;
 use rand::RngExt;
 
 use super::*;
-use crate::herding::kernel::Kernel;
-use crate::{Axis, Density, Error, Reference, Region, Request, Space, Visits, Wanted, generator};
+use crate::herding::smoother::Smoother;
+use crate::{
+    Axis, Density, Error, Reference, Region, Request, Slice, Space, Visits, Wanted, generator,
+};
 
 fn square() -> Space {
     Space::new([Axis::new("x", -1.0, 1.0), Axis::new("y", -1.0, 1.0)]).unwrap()
@@ -65,15 +67,14 @@ fn every_vector_path_gives_the_same_sums_and_they_wrap_and_ignore_the_order_of_l
         Axis::categorical("core", ["a", "b", "c"]),
     ])
     .unwrap();
-    let sample = Wanted::new(&space, &Reference::default())
-        .unwrap()
-        .sobol_points(&Request::new(512), 0)
-        .unwrap();
+    let wanted = Wanted::new(&space, &Reference::default()).unwrap();
+    let slice = Slice::new(&wanted, &Request::new(0)).unwrap();
+    let sample = slice.sobol_points(512, 0, &|| Ok(())).unwrap();
     let near = space
         .to_mapped(&[0.8, 0.0, -0.8, 0.0, 0.8, 1.0, 0.8, 2.0, 0.0, 0.0])
         .unwrap();
-    let mut kernel = Kernel::new(&space, &sample, 100, &[near, sample.clone()].concat());
-    let sums = |kernel: &Kernel, sources: &[f64]| {
+    let mut kernel = Smoother::new(&space, &sample, 100, &[near, sample.clone()].concat());
+    let sums = |kernel: &Smoother, sources: &[f64]| {
         let mut sums = vec![0.0; 517];
         kernel.add(sources, 1.0, &mut sums);
         sums

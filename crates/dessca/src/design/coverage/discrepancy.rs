@@ -1,7 +1,7 @@
 //! The centred L2 discrepancy (Hickernell 1998), as the distance between two distributions under
 //! its kernel. That form also holds for a region, a density or steps.
 
-use dessca_core::{Request, Result, Shape, Space, Wanted, derive_seed};
+use dessca_core::{Result, Shape, Slice, Space, derive_seed};
 
 use crate::design::Progress;
 use crate::design::lanes::vectorised;
@@ -25,23 +25,22 @@ pub(super) struct Discrepancy<'a> {
 impl<'a> Discrepancy<'a> {
     /// Prepares to measure sets of `count` points.
     pub(super) fn new(
-        wanted: &'a Wanted,
+        slice: &'a Slice,
         count: usize,
         seed: u64,
         progress: Progress<'_>,
     ) -> Result<Self> {
-        let space = wanted.space();
-        if wanted.is_whole_box() && space.axes().iter().all(|axis| axis.levels().is_none()) {
+        let space = slice.space();
+        if slice.is_whole_box() {
             return Ok(Self {
                 space,
                 sample: None,
                 within_reference: (13.0f64 / 12.0).powi(space.dims() as i32),
             });
         }
-        let watch = || progress.report(0, 1);
-        let request =
-            Request::new((16 * count).next_power_of_two().clamp(2048, 65_536)).watch(&watch);
-        let sample = wanted.sobol_points(&request, derive_seed(seed, "discrepancy"))?;
+        let size = (16 * count).next_power_of_two().clamp(2048, 65_536);
+        let seed = derive_seed(seed, "discrepancy");
+        let sample = slice.sobol_points(size, seed, &|| progress.tell(0.0))?;
         let within_reference = mean_kernel(space, &sample, &sample, progress)?;
         Ok(Self {
             space,

@@ -1,6 +1,6 @@
 //! Finds the feasible places that are furthest from all points.
 
-use dessca_core::{Request, Result, Slice, Wanted, derive_seed, generator};
+use dessca_core::{Result, Slice, derive_seed, generator};
 use rand::RngExt;
 
 use super::Hole;
@@ -14,20 +14,17 @@ const MOVES: usize = 160;
 const REPORTED: usize = 5;
 
 pub(super) struct HoleSearch<'a> {
-    wanted: &'a Wanted,
-    slice: Slice,
+    slice: &'a Slice,
     probes: Vec<f64>,
     seed: u64,
 }
 
 impl<'a> HoleSearch<'a> {
-    pub(super) fn new(wanted: &'a Wanted, seed: u64, progress: Progress<'_>) -> Result<Self> {
-        let watch = || progress.report(0, 1);
-        let request = Request::new(PROBES).watch(&watch);
-        let probes = wanted.sobol_points(&request, derive_seed(seed, "probes"))?;
+    pub(super) fn new(slice: &'a Slice, seed: u64, progress: Progress<'_>) -> Result<Self> {
+        let watch = || progress.tell(0.0);
+        let probes = slice.sobol_points(PROBES, derive_seed(seed, "probes"), &watch)?;
         Ok(Self {
-            wanted,
-            slice: Slice::new(wanted, &request)?,
+            slice,
             probes,
             seed,
         })
@@ -42,10 +39,10 @@ impl<'a> HoleSearch<'a> {
                 radius: tree.nearest(centre, 0.0),
             })
         };
-        let probes = self.probes.chunks(self.wanted.space().dims()).enumerate();
+        let probes = self.probes.chunks(self.slice.space().dims()).enumerate();
         let mut holes = separate(tree, probes.map(probe).collect::<Result<_>>()?, CLIMBERS);
         // Under a density the climbers would leave for the tails, where few points are wanted.
-        if self.wanted.is_uniform() && !holes.is_empty() {
+        if self.slice.wanted().is_uniform() && !holes.is_empty() {
             self.climb(tree, &mut holes, progress.step(1, 2))?;
         }
         let in_units = |hole: Hole| Hole {
@@ -59,7 +56,7 @@ impl<'a> HoleSearch<'a> {
     }
 
     fn climb(&self, tree: &Tree<'_>, holes: &mut [Hole], progress: Progress<'_>) -> Result<()> {
-        let space = self.wanted.space();
+        let space = self.slice.space();
         let mut rng = generator(self.seed, "climb");
         for done in 0..MOVES {
             progress.report(done, MOVES)?;

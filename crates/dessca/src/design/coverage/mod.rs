@@ -4,20 +4,16 @@ mod discrepancy;
 mod holes;
 mod nearest;
 
-use dessca_core::{
-    Axis, Reference, Request, Result, Shape, Slice, Space, Wanted, check, derive_seed,
-};
+use dessca_core::{Axis, Result, Shape, Space, check, derive_seed};
 use serde::Serialize;
 
-use super::{Progress, count_outside, is_outside, on_levels, seed_and_progress};
+use super::{Progress, Task, count_outside, feasible, on_levels, setters};
 use discrepancy::Discrepancy;
 pub(super) use discrepancy::SAME_LABEL;
 use holes::HoleSearch;
 use nearest::Tree;
 
 const FORMAT_VERSION: u32 = 1;
-/// Rows put to the region at once.
-const BATCH: usize = 8192;
 /// The discrepancy costs the square of the rows.
 const MAX_DISCREPANCY_ROWS: usize = 50_000;
 /// Up to this many rows, the figures of random and Sobol points are medians of [`REPEATS`] draws.
@@ -84,11 +80,8 @@ pub struct Hole {
 #[derive(Debug)]
 #[must_use]
 pub struct Coverage<'a> {
-    space: &'a Space,
+    task: Task<'a>,
     rows: &'a [f64],
-    reference: Reference,
-    seed: u64,
-    progress: Progress<'a>,
 }
 
 impl<'a> Coverage<'a> {
@@ -97,38 +90,33 @@ impl<'a> Coverage<'a> {
 
     /// The coverage of from 1 to 1,000,000 rows.
     pub fn new(space: &'a Space, rows: &'a [f64]) -> Self {
-        Self {
-            space,
-            rows,
-            reference: Reference::default(),
-            seed: 0,
-            progress: Progress::silent(),
-        }
+        let task = Task::new(space, 0);
+        Self { task, rows }
     }
 
-    /// The coverage that the rows should have; by default the whole box, evenly.
-    pub fn reference(self, reference: Reference) -> Self {
-        Self { reference, ..self }
-    }
-
-    seed_and_progress!('a);
+    setters!([task]: reference, seed, on_progress);
 
     /// Measures the rows and the points to compare them with.
     pub fn run(&self) -> Result<CoverageReport> {
-        let space = self.space;
+        let Task {
+            space,
+            seed,
+            progress,
+            ..
+        } = self.task;
         let count = space.check(self.rows)?;
         check::count("the number of rows", count, 1..=Self::MAX_ROWS)?;
-        let wanted = Wanted::new(space, &self.reference)?;
+        let slice = self.task.slice()?;
         let repeats = if count <= MAX_REPEATED_ROWS {
             REPEATS
         } else {
             1
         };
-        let step = |index| self.progress.step(index, 2 + 2 * repeats);
+        let step = |index| progress.step(index, 2 + 2 * repeats);
 
-        let search = HoleSearch::new(&wanted, self.seed, step(0).span(0.0, 0.0))?;
+        let search = HoleSearch::new(&slice, seed, step(0))?;
         let discrepancy = (count <= MAX_DISCREPANCY_ROWS)
-            .then(|| Discrepancy::new(&wanted, count, self.seed, step(0)))
+            .then(|| Discrepancy::new(&slice, count, seed, step(0)))
             .transpose()?;
         let measure = |points: &[f64], progress: Progress<'_>| -> Result<(Evenness, Vec<Hole>)> {
             let tree = Tree::new(space, points);
@@ -154,17 +142,16 @@ impl<'a> Coverage<'a> {
                 holes,
             ))
         };
-        let baseline = |draw: fn(&Wanted, &Request<'_>, u64) -> Result<Vec<f64>>,
-                        first_step: usize| {
+        let baseline = |is_sobol: bool| {
             let one = |repeat| {
-                let progress = step(first_step + repeat);
-                let watch = || progress.report(0, 1);
-                let seed = derive_seed(self.seed, &format!("baseline {repeat}"));
-                Ok(measure(
-                    &draw(&wanted, &Request::new(count).watch(&watch), seed)?,
-                    progress,
-                )?
-                .0)
+                let progress = step(2 + usize::from(is_sobol) * repeats + repeat);
+                let watch = || progress.tell(0.0);
+                let seed = derive_seed(seed, &format!("baseline {repeat}"));
+                let points = match is_sobol {
+                    true => slice.sobol_points(count, seed, &watch)?,
+                    false => slice.random_points(count, seed, &watch)?,
+                };
+                Ok(measure(&points, progress)?.0)
             };
             (0..repeats)
                 .map(one)
@@ -173,32 +160,21 @@ impl<'a> Coverage<'a> {
         };
 
         let (design, holes) = measure(&space.to_mapped(&on_levels(space, self.rows))?, step(1))?;
+        let outside_box = count_outside(space, self.rows)?;
         let report = CoverageReport {
             format: FORMAT_VERSION,
             points: count,
-            outside_box: count_outside(space, self.rows)?,
-            infeasible: self.count_infeasible(&wanted)?,
+            outside_box,
+            infeasible: count - outside_box - feasible(&slice, self.rows, step(2))?.len(),
             design,
-            random: baseline(Wanted::random_points, 2)?,
-            sobol: baseline(Wanted::sobol_points, 2 + repeats)?,
+            random: baseline(false)?,
+            sobol: baseline(true)?,
             holes,
             notes: Vec::from_iter(discrepancy.is_none().then(|| {
                 format!("the discrepancy is left out above {MAX_DISCREPANCY_ROWS} rows, as its cost grows with their square")
             })),
         };
-        self.progress.report(1, 1).map(|()| report)
-    }
-
-    fn count_infeasible(&self, wanted: &Wanted) -> Result<usize> {
-        let (slice, dims) = (Slice::new(wanted, &Request::new(0))?, self.space.dims());
-        let in_batch = |batch: &[f64]| {
-            let inside = batch
-                .chunks(dims)
-                .filter(|row| !is_outside(self.space, row));
-            let weights = slice.weights_of(&inside.collect::<Vec<_>>().concat())?;
-            Ok(weights.into_iter().filter(|&weight| weight == 0.0).count())
-        };
-        self.rows.chunks(BATCH * dims).map(in_batch).sum()
+        progress.report(1, 1).map(|()| report)
     }
 }
 

@@ -5,7 +5,7 @@ use std::ops::Range;
 use dessca_core::{Axis, Result, Shape, Space};
 
 use crate::design::Progress;
-use crate::design::lanes::vectorised;
+use crate::design::lanes::{for_shape, vectorised};
 
 /// The points of a leaf. On many axes a search rules out few leaves, so their points are first
 /// measured side by side in single precision, and only those that may be nearest exactly.
@@ -137,25 +137,13 @@ impl<'a> Tree<'a> {
 
     /// The squared distance from a place to a box.
     fn squared(&self, place: &[f64], bounds: impl Iterator<Item = (f64, f64)>) -> f64 {
-        let gaps =
-            self.shapes
-                .iter()
-                .zip(place)
-                .zip(bounds)
-                .map(|((&shape, &value), (low, high))| {
-                    let gap = larger(larger(low - value, value - high), 0.0);
-                    match shape {
-                        Shape::Circle => gap.min(2.0 - gap - (high - low)) / 2.0,
-                        Shape::Line | Shape::Choice => shape.distance(gap),
-                    }
-                });
+        let axes = self.shapes.iter().zip(place).zip(bounds);
+        let gaps = axes.map(|((&shape, &value), (low, high))| {
+            let [a, b] = [low, high].map(|end| shape.distance(end - value));
+            f64::from(value < low || value > high) * if a < b { a } else { b }
+        });
         gaps.map(|gap| gap * gap).sum()
     }
-}
-
-/// `f64::max`, without its care for NaN, which is slow.
-fn larger(a: f64, b: f64) -> f64 {
-    if a > b { a } else { b }
 }
 
 /// A mapped value on an axis of length 1.
@@ -177,15 +165,16 @@ fn rough_squares(
             for (axis, ((&shape, &value), values)) in shapes.iter().zip(place).zip(leaf).enumerate()
             {
                 let value = halved(value);
-                match shape {
-                    Shape::Line => add_squares(&mut squares, values, |other| other - value),
-                    Shape::Circle => add_squares(&mut squares, values, |other| {
-                        0.5 - ((other - value).abs() - 0.5).abs()
-                    }),
-                    Shape::Choice => {
-                        add_squares(&mut squares, values, |other| f32::from(other != value))
-                    }
-                }
+                for_shape(
+                    shape,
+                    #[inline(always)]
+                    |shape| {
+                        for lane in 0..LEAF {
+                            let distance = shape.across((values[lane] - value).abs());
+                            squares[lane] += distance * distance;
+                        }
+                    },
+                );
                 if axis + 1 == shapes.len() || (axis >= 8 && axis % 4 == 0) {
                     let far: u32 = squares
                         .iter()
@@ -199,13 +188,6 @@ fn rough_squares(
             Some(squares)
         },
     )
-}
-
-#[inline(always)]
-fn add_squares(squares: &mut [f32; LEAF], values: &[f32; LEAF], distance: impl Fn(f32) -> f32) {
-    for lane in 0..LEAF {
-        squares[lane] += distance(values[lane]) * distance(values[lane]);
-    }
 }
 
 /// Adds the nodes over `rows`, which begin at row number `first`, and gives the topmost.

@@ -1,6 +1,6 @@
 //! The cost of a design, its slopes, and the change that one move makes to it.
 
-use dessca_core::{Axis, Planner, Result};
+use dessca_core::{Axis, Result};
 
 use super::frame::Frame;
 use super::sums::{Form, Parts, Set};
@@ -41,12 +41,7 @@ pub(super) struct Cost {
 }
 
 impl Cost {
-    pub(super) fn new(
-        frame: &Frame<'_>,
-        planner: &Planner,
-        points: Vec<f64>,
-        progress: Progress<'_>,
-    ) -> Result<Self> {
+    pub(super) fn new(frame: &Frame<'_>, points: Vec<f64>, progress: Progress<'_>) -> Result<Self> {
         let (dims, count) = (frame.dims(), points.len() / frame.dims());
         let mut form = Form {
             shapes: frame.axes().map(Axis::shape).collect(),
@@ -66,8 +61,8 @@ impl Cost {
             / count as f64;
         form.marginal = MARGINAL * (own - 2.0).max(0.0);
 
-        let (visits, feasible) = frame.visits(planner)?;
-        let each = planner.visits().1;
+        let (visits, feasible) = frame.visits()?;
+        let each = frame.candidates.visit_weight;
         let share = 1.0 / (count as f64 + each * feasible.iter().filter(|&&is| is).count() as f64);
         let visit = |index: usize| Parts {
             kernel: f64::from(feasible[index]) * each * share,
@@ -263,9 +258,10 @@ fn own_product(form: &Form, point: &[f64]) -> f64 {
 
 #[cfg(test)]
 mod tests {
-    use dessca_core::{Reference, Region, Request, Setting, Space};
+    use dessca_core::{Reference, Region, Space};
 
     use super::*;
+    use crate::design::{Task, candidates::Candidates};
 
     #[test]
     fn slopes_and_changes_match_the_cost_worked_out_afresh() {
@@ -279,22 +275,18 @@ mod tests {
             Reference::default(),
             Reference::default().region(Region::expression("x < y")),
         ] {
-            let setting = Setting::new(Space::new(axes.clone()).unwrap(), &reference, 0).unwrap();
-            let planner = Planner::new(
-                &setting,
-                &Request::new(20),
-                &[0.1, 0.9, 0.5, 0.95],
-                true,
-                &|_| Ok(()),
-            )
-            .unwrap();
-            let frame = Frame::new(setting.wanted(), planner.slice(), planner.sample(), 20);
+            let space = Space::new(axes.clone()).unwrap();
+            let mut task = Task::new(&space, 20);
+            (task.reference, task.visited) = (reference, &[0.1, 0.9, 0.5, 0.95]);
+            let slice = task.slice().unwrap();
+            let candidates = Candidates::new(&task, &slice, true).unwrap();
+            let frame = Frame::new(&slice, &task.request, &candidates).unwrap();
             // Shifted off the points of the sample, where the kernel has kinks.
             let points: Vec<f64> = frame.sample()[..80]
                 .iter()
                 .map(|value| 0.97 * value)
                 .collect();
-            let mut cost = Cost::new(&frame, &planner, points.clone(), Progress::silent()).unwrap();
+            let mut cost = Cost::new(&frame, points.clone(), Progress::silent()).unwrap();
             let (before, mut gradient) = (cost.value(), vec![0.0; 80]);
             cost.set(&points, &mut gradient);
             let swap = [(0, 1), (1, 0)].map(|(point, from)| Move {

@@ -1,6 +1,8 @@
 //! The coordinates in which points are moved.
 
-use dessca_core::{Axis, Planner, Result, Shape, Slice, Space, Wanted};
+use dessca_core::{Axis, Request, Result, Shape, Slice, Space};
+
+use crate::design::candidates::Candidates;
 
 /// A visit counts towards the discrepancy if it is off the held values and the equalities by no
 /// more than this share of an axis.
@@ -8,26 +10,17 @@ const NEAR: f64 = 0.05;
 /// The points that stand for the wanted coverage, or 16 for each new one if that is more.
 const SAMPLE: usize = 8192;
 
-/// Whether all of a continuous box is wanted, evenly. The discrepancy then has a closed form.
-pub(in crate::design) fn is_whole_box(wanted: &Wanted, slice: &Slice) -> bool {
-    let axes = wanted.space().axes();
-    wanted.is_whole_box()
-        && slice
-            .free_axes()
-            .iter()
-            .all(|&axis| axes[axis].is_continuous())
-}
-
 /// Leaves out the axes on which the wanted coverage does not vary, and stretches the others so that
 /// it spans about [-1, 1].
 pub(super) struct Frame<'a> {
     space: &'a Space,
     slice: &'a Slice,
+    /// The part of the slice that new points may have.
+    pub(super) free: Slice,
+    pub(super) candidates: &'a Candidates,
     /// Mapped points that follow the wanted coverage.
     sample: &'a [f64],
     kept: Vec<Stretch>,
-    is_whole_box: bool,
-    is_uniform: bool,
 }
 
 struct Stretch {
@@ -40,14 +33,14 @@ struct Stretch {
 
 impl<'a> Frame<'a> {
     pub(super) fn new(
-        wanted: &'a Wanted,
         slice: &'a Slice,
-        sample: &'a [f64],
-        count: usize,
-    ) -> Self {
-        let (space, free) = (wanted.space(), slice.free_axes());
-        let is_whole_box = is_whole_box(wanted, slice);
-        let sample = &sample[..sample.len().min(SAMPLE.max(16 * count) * space.dims())];
+        request: &Request<'_>,
+        candidates: &'a Candidates,
+    ) -> Result<Self> {
+        let (wanted, space, sample) = (slice.wanted(), slice.space(), candidates.pool.sample());
+        let is_whole_box = slice.is_whole_box();
+        let most = SAMPLE.max(16 * request.count()) * space.dims();
+        let sample = &sample[..sample.len().min(most)];
         let stretch = |&axis: &usize| {
             let values = sample[axis..].iter().step_by(space.dims()).copied();
             let ends = (
@@ -86,14 +79,14 @@ impl<'a> Frame<'a> {
                 ends,
             })
         };
-        Self {
+        Ok(Self {
             space,
             slice,
+            free: Slice::new(wanted, request)?,
+            candidates,
             sample,
-            kept: free.iter().filter_map(stretch).collect(),
-            is_whole_box,
-            is_uniform: wanted.is_uniform(),
-        }
+            kept: slice.free_axes().iter().filter_map(stretch).collect(),
+        })
     }
 
     pub(super) fn dims(&self) -> usize {
@@ -106,13 +99,13 @@ impl<'a> Frame<'a> {
             .map(|stretch| &self.space.axes()[stretch.axis])
     }
 
-    /// Whether all of a continuous box is wanted, evenly.
+    /// Whether all of a continuous box is wanted, evenly. The discrepancy then has a closed form.
     pub(super) fn is_whole_box(&self) -> bool {
-        self.is_whole_box
+        self.slice.is_whole_box()
     }
 
     pub(super) fn is_uniform(&self) -> bool {
-        self.is_uniform
+        self.slice.wanted().is_uniform()
     }
 
     /// The coordinates, cut off at the ends of their axes.
@@ -161,17 +154,13 @@ impl<'a> Frame<'a> {
 
     /// Moves coordinates onto the steps and the equalities, and says which points are then feasible.
     pub(super) fn settle(&self, coordinates: &mut [f64]) -> Result<Vec<bool>> {
-        if self.is_whole_box {
+        if self.is_whole_box() {
             return Ok(vec![true; coordinates.len() / self.dims()]);
         }
         let points = self.leave(coordinates);
         coordinates.copy_from_slice(&self.enter(&points));
-        Ok(self
-            .slice
-            .weights(&points)?
-            .into_iter()
-            .map(|weight| weight > 0.0)
-            .collect())
+        let weights = self.free.weights(&points)?;
+        Ok(weights.into_iter().map(|weight| weight > 0.0).collect())
     }
 
     /// The directions at a point that lead off its equalities.
@@ -190,11 +179,11 @@ impl<'a> Frame<'a> {
     }
 
     /// The coordinates of the visits that are near the slice, and whether each is feasible.
-    pub(super) fn visits(&self, planner: &Planner) -> Result<(Vec<f64>, Vec<bool>)> {
-        let (visits, dims) = (planner.visits().0, self.space.dims());
+    pub(super) fn visits(&self) -> Result<(Vec<f64>, Vec<bool>)> {
+        let (visits, dims) = (&self.candidates.visits, self.space.dims());
         let mut settled = visits.to_vec();
         self.slice.settle(&mut settled);
-        let weights = planner.slice().weights(&settled)?;
+        let weights = self.slice.weights(&settled)?;
         let (mut near, mut feasible) = (Vec::new(), Vec::new());
         for ((visit, settled), weight) in visits.chunks(dims).zip(settled.chunks(dims)).zip(weights)
         {

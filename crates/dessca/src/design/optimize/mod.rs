@@ -1,9 +1,10 @@
 //! Moves the points of a design to lower `ln D² + a ln R / p`, where `D` is the centred L2
-//! discrepancy and `R` is the sum of `distance⁻ᵖ` over all pairs.
+//! discrepancy of the new and visited points, and `R` is the sum of `distance⁻ᵖ` over all pairs.
 //!
 //! Two kinds of move take turns. [`slide`] moves all points a little, by L-BFGS. [`exchange`] lets
 //! two points swap their values on one axis, which reaches arrangements that sliding cannot, and
-//! works on steps and labels too.
+//! works on steps and labels too. Large designs get fewer moves. On a grid with an equality hardly
+//! any move is feasible.
 
 mod cost;
 mod exchange;
@@ -11,42 +12,32 @@ mod frame;
 mod slide;
 mod sums;
 
-use dessca_core::{Planner, Result, Slice, Wanted, generator};
+use dessca_core::{Result, Slice, generator};
 
-use super::Progress;
+use super::Task;
+use super::candidates::Candidates;
 use cost::Cost;
 use frame::Frame;
-pub(super) use frame::is_whole_box;
 
 pub(super) const MAX_POINTS: usize = 10_000;
 /// The turns that each kind of move gets.
 const TURNS: usize = 3;
 
-/// Better points than those of `start`, all of which `slice` admits. Points are mapped and settled.
+/// Better points than those of `start`, all of which answer the task's request. Visits count as
+/// feasible if `slice` has them. Points are mapped and settled.
 pub(super) fn optimize(
-    wanted: &Wanted,
+    task: &Task<'_>,
     slice: &Slice,
-    planner: &Planner,
+    candidates: &Candidates,
     start: &[f64],
-    seed: u64,
-    progress: Progress<'_>,
 ) -> Result<Vec<f64>> {
-    let frame = Frame::new(
-        wanted,
-        slice,
-        planner.sample(),
-        start.len() / wanted.space().dims(),
-    );
+    let frame = Frame::new(slice, &task.request, candidates)?;
     if frame.dims() == 0 {
         return Ok(start.to_vec());
     }
-    let mut cost = Cost::new(
-        &frame,
-        planner,
-        frame.enter(start),
-        progress.span(0.0, 0.05),
-    )?;
-    let (mut rng, progress) = (generator(seed, "optimize"), progress.span(0.05, 1.0));
+    let mut cost = Cost::new(&frame, frame.enter(start), task.progress.span(0.0, 0.05))?;
+    let mut rng = generator(task.seed, "optimize");
+    let progress = task.progress.span(0.05, 1.0);
     for turn in 0..TURNS {
         let progress = progress.step(turn, TURNS);
         slide::run(&frame, &mut cost, progress.step(0, 2))?;
@@ -56,9 +47,6 @@ pub(super) fn optimize(
     }
     // A point on the very edge of the region may be lost to rounding on its way back.
     let points = frame.leave(cost.points());
-    let is_feasible = slice
-        .weights(&points)?
-        .into_iter()
-        .all(|weight| weight > 0.0);
+    let is_feasible = !frame.free.weights(&points)?.contains(&0.0);
     Ok(if is_feasible { points } else { start.to_vec() })
 }

@@ -6,7 +6,7 @@
 use dessca_core::Shape;
 
 use crate::design::coverage::SAME_LABEL;
-use crate::design::lanes::vectorised;
+use crate::design::lanes::{for_shape, vectorised};
 
 /// Points worked on side by side.
 const LANES: usize = 16;
@@ -275,18 +275,14 @@ fn total(lanes: &Lanes) -> f64 {
 /// Adds the squared distances along one axis from a mapped value to several others.
 #[inline(always)]
 fn add_squares(shape: Shape, value: f64, others: &Lanes, squares: &mut Lanes) {
-    // With the shape fixed, each loop becomes vector code.
-    macro_rules! add {
-        ($shape:expr) => {
+    for_shape(
+        shape,
+        #[inline(always)]
+        |shape| {
             for lane in 0..LANES {
-                let distance = $shape.distance(others[lane] - value);
+                let distance = shape.distance(others[lane] - value);
                 squares[lane] += distance * distance;
             }
-        };
-    }
-    match shape {
-        Shape::Line => add!(Shape::Line),
-        Shape::Circle => add!(Shape::Circle),
-        Shape::Choice => add!(Shape::Choice),
-    }
+        },
+    );
 }

@@ -465,12 +465,3 @@ fn progress_rises_to_one_and_can_cancel_every_job() {
         assert_eq!(cancelled.unwrap_err().to_string(), "stop");
     }
 }
-
-#[test]
-fn a_column_gives_an_axis_unless_it_is_constant() {
-    assert_eq!(
-        axis_around("x", [2.0, -1.0, 0.5]),
-        Some(Axis::new("x", -1.0, 2.0))
-    );
-    assert_eq!(axis_around("x", [2.0, 2.0]), None);
-}

@@ -1,8 +1,7 @@
 //! What changes for long tables.
 
-use dessca_core::summary::representatives;
-
 use super::*;
+use crate::design::summary::representatives;
 
 #[test]
 fn a_summary_is_far_closer_to_its_table_than_a_random_sample() {

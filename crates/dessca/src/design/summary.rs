@@ -1,8 +1,7 @@
 //! A few rows that stand for a long table.
 
+use dessca_core::generator;
 use rand::RngExt;
-
-use crate::generator;
 
 /// The bits of a row's place on the curve.
 const BITS: usize = 40;
@@ -12,7 +11,7 @@ const BITS: usize = 40;
 ///
 /// The rows are sorted along a Z-order curve and cut into runs of equal length, and one is drawn
 /// from each run. That is unbiased like a random sample, but much closer to the table.
-pub fn representatives(
+pub(super) fn representatives(
     rows: usize,
     columns: usize,
     value: impl Fn(usize, usize) -> f64,

@@ -64,19 +64,10 @@ impl Gauge {
         // The bound keeps the squared distance to a far-off visit finite.
         ((mapped - self.centre) * self.scale).clamp(-1e6, 1e6) as f32
     }
-
-    fn distance(&self, a: f64, b: f64) -> f64 {
-        let offset = (a - b).abs() * self.scale;
-        match self.shape {
-            Shape::Line => offset,
-            Shape::Circle => offset.min(1.0 - offset),
-            Shape::Choice => offset.min(1.0),
-        }
-    }
 }
 
 /// The kernel, with the points at which its sums are wanted.
-pub(crate) struct Kernel {
+pub(crate) struct Smoother {
     gauges: Vec<Gauge>,
     wide_rate: f32,
     narrow_rate: f32,
@@ -85,7 +76,7 @@ pub(crate) struct Kernel {
     pub(crate) arch: Arch,
 }
 
-impl Kernel {
+impl Smoother {
     /// The kernel for a design of `points` points that follows `sample`. All points are mapped.
     pub(crate) fn new(space: &Space, sample: &[f64], points: usize, targets: &[f64]) -> Self {
         let dims = space.dims();
@@ -118,7 +109,7 @@ impl Kernel {
             .map(|(&value, gauge)| gauge.coordinate(value))
             .collect();
         self.arch.dispatch(Addition {
-            kernel: self,
+            smoother: self,
             sources: &sources,
             weight,
             sums,
@@ -150,7 +141,7 @@ fn spacing(gauges: &[Gauge], sample: &[f64], points: usize) -> f64 {
                 .iter()
                 .zip(probe)
                 .zip(other)
-                .map(|((gauge, &a), &b)| gauge.distance(a, b).powi(2))
+                .map(|((gauge, &a), &b)| gauge.shape.across((a - b).abs() * gauge.scale).powi(2))
                 .sum()
         };
         others
@@ -165,7 +156,7 @@ fn spacing(gauges: &[Gauge], sample: &[f64], points: usize) -> f64 {
 }
 
 struct Addition<'a> {
-    kernel: &'a Kernel,
+    smoother: &'a Smoother,
     sources: &'a [f32],
     weight: f64,
     sums: &'a mut [f64],
@@ -177,14 +168,14 @@ impl WithSimd for Addition<'_> {
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) {
         let Self {
-            kernel,
+            smoother,
             sources,
             weight,
             sums,
         } = self;
-        let dims = kernel.gauges.len();
+        let dims = smoother.gauges.len();
         let biases = BIAS.to_bits().wrapping_mul((sources.len() / dims) as u32);
-        for (block, sums) in kernel
+        for (block, sums) in smoother
             .targets
             .chunks(BLOCK * dims)
             .zip(sums.chunks_mut(BLOCK))
@@ -198,7 +189,7 @@ impl WithSimd for Addition<'_> {
             let stride = parts.len();
             for (part, totals) in parts.iter_mut().enumerate() {
                 for source in sources.chunks_exact(dims) {
-                    add_one(simd, kernel, source, &block[part..], stride, totals);
+                    add_one(simd, smoother, source, &block[part..], stride, totals);
                 }
             }
             for (sum, &total) in sums.iter_mut().zip(&totals) {
@@ -212,7 +203,7 @@ impl WithSimd for Addition<'_> {
 #[inline(always)]
 fn add_one<S: Simd>(
     simd: S,
-    kernel: &Kernel,
+    smoother: &Smoother,
     source: &[f32],
     targets: &[[S::f32s; VECTORS]],
     stride: usize,
@@ -223,7 +214,7 @@ fn add_one<S: Simd>(
         [simd.splat_f32s(0.0); VECTORS],
         [simd.splat_f32s(0.0); VECTORS],
     );
-    for (axis, (gauge, &value)) in kernel.gauges.iter().zip(source).enumerate() {
+    for (axis, (gauge, &value)) in smoother.gauges.iter().zip(source).enumerate() {
         let (targets, value) = (&targets[axis * stride], simd.splat_f32s(value));
         for vector in 0..VECTORS {
             // `abs_f32s` is not always inlined, and then costs more than all the rest.
@@ -231,6 +222,7 @@ fn add_one<S: Simd>(
                 simd.sub_f32s(targets[vector], value),
                 simd.sub_f32s(value, targets[vector]),
             );
+            // `Shape::across`, on vectors.
             let offset = match gauge.shape {
                 Shape::Line => offset,
                 Shape::Circle => simd.min_f32s(offset, simd.sub_f32s(one, offset)),
@@ -241,10 +233,10 @@ fn add_one<S: Simd>(
         }
     }
     for vector in 0..VECTORS {
-        let wide = decay(simd, lengths[vector], kernel.wide_rate);
+        let wide = decay(simd, lengths[vector], smoother.wide_rate);
         let narrow = simd.mul_f32s(
             simd.splat_f32s(NARROW),
-            decay(simd, squares[vector], kernel.narrow_rate),
+            decay(simd, squares[vector], smoother.narrow_rate),
         );
         let biased = simd.add_f32s(simd.add_f32s(wide, narrow), simd.splat_f32s(BIAS));
         totals[vector] = simd.add_u32s(totals[vector], simd.transmute_u32s_f32s(biased));
