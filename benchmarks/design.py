@@ -18,10 +18,12 @@ from typing import Any, NamedTuple
 import numpy as np
 import twinning
 from numpy.typing import NDArray
+from responses import RESPONSES
 from scipy.interpolate import RBFInterpolator
+from scipy.linalg import cho_factor, cho_solve
 from scipy.spatial import KDTree
 from scipy.spatial.distance import cdist
-from scipy.stats import qmc
+from scipy.stats import gmean, qmc
 
 Points = NDArray[np.float64]
 PROBES = 2**16  # places at which holes are looked for
@@ -277,6 +279,67 @@ def compare_optimized(ours: Ours, dims: int, size: int, seeds: int) -> None:
     print_table(f"{dims}-D, {size} points, beside Sobol's 1", [*figures, "seconds"], rows)
 
 
+def kriging(points: Points, values: Points, places: Points) -> Points:
+    """A Gaussian process for each column: Matérn 5/2, with the likeliest of ten length scales."""
+
+    def kernel(first: Points, length: float) -> Points:
+        apart = np.sqrt(5) * cdist(first, points) / length
+        return np.asarray((1 + apart + apart**2 / 3) * np.exp(-apart))
+
+    centred, fits = values - values.mean(axis=0), []
+    for length in np.geomspace(0.1, 5, 10):
+        factor = cho_factor(kernel(points, length) + 1e-8 * np.eye(len(points)))
+        weights = cho_solve(factor, centred)
+        cost = len(points) * np.log((centred * weights).sum(axis=0))
+        fits.append((cost + 2 * np.log(np.diag(factor[0])).sum(), length, weights))
+    best = [fits[index] for index in np.argmin([cost for cost, _, _ in fits], axis=0)]
+    columns = [
+        kernel(places, length) @ weights[:, at] for at, (_, length, weights) in enumerate(best)
+    ]
+    return np.asarray(values.mean(axis=0) + np.column_stack(columns))
+
+
+def compare_uses(ours: Ours, dims: int, seeds: int) -> None:
+    """Errors on functions that no design was tuned on, as ratios to those of Sobol points.
+
+    A ratio is that of root mean squares over the seeds. The table has the geometric mean of the
+    ratios of three functions and two sizes, and then the least and the greatest.
+    """
+
+    def functions(points: Points) -> Points:
+        return np.column_stack([response(points.T) for response in RESPONSES[dims]])
+
+    probes = sobol(Task(dims, PROBES), 2**31)
+    truth, places = functions(probes), probes[:2048]
+
+    def squares(points: Points) -> list[Points]:
+        values = functions(points)
+        cubic = RBFInterpolator(points, values, kernel="cubic")(places)
+        models = (cubic, kriging(points, values, places))
+        errors = [((model - truth[: len(places)]) ** 2).mean(axis=0) for model in models]
+        return [*errors, (values.mean(axis=0) - truth.mean(axis=0)) ** 2]
+
+    def errors(method: Method, size: int) -> Points:
+        designs = [method(Task(dims, size), seed) for seed in range(seeds)]
+        runs = [squares(points) + squares(points[: size // 2]) for points in designs]
+        return np.asarray(np.sqrt(np.mean(runs, axis=0)))
+
+    methods = {
+        "`balanced`": ours.rule("balanced"),
+        "`optimize`": ours.rule("optimized"),
+        "`paper`": ours.rule("paper"),
+        "optimised hypercube": optimized_hypercube,
+    }
+    sizes, uses = (10 * dims, 25 * dims), ["cubic", "kriging", "mean"]
+    units = np.hstack([errors(sobol, size) for size in sizes])
+    header = ["", *uses, *(f"{use}, first half" for use in uses)]
+    print(f"\n### {dims}-D, {sizes} points\n\n| {' | '.join(header)} |\n|{'---|' * len(header)}")
+    for name, method in methods.items():
+        ratios = np.hstack([errors(method, size) for size in sizes]) / units
+        cells = [f"{gmean(row):.2f} ({row.min():.2f} to {row.max():.2f})" for row in ratios]
+        print(f"| {name} | {' | '.join(cells)} |", flush=True)
+
+
 def table(rows: int, dims: int, seed: int) -> Points:
     """Skewed, correlated columns, scaled to unit variance as both methods scale them."""
     rng = np.random.default_rng(seed)
@@ -351,6 +414,8 @@ def compare_all(ours: Ours, parts: Sequence[str], seeds: int, slow_seeds: int) -
         compare_designs("2-D, 100 points in a ring", Task(2, 100, RING), methods)
     for dims, size in TUNED * ("tuned" in parts) + UNTUNED * ("untuned" in parts):
         compare_optimized(ours, dims, size, seeds // 2 + 1)
+    for dims in list(RESPONSES) * ("uses" in parts):
+        compare_uses(ours, dims, seeds)
     if "thinning" in parts:
         compare_thinning(ours, 1000, 100, 2, seeds)
         compare_thinning(ours, 1000, 100, 8, seeds)
@@ -363,7 +428,7 @@ def compare_all(ours: Ours, parts: Sequence[str], seeds: int, slow_seeds: int) -
 
 
 def main() -> None:
-    parts = ["designs", "tuned", "untuned", "thinning", "large", "speed"]
+    parts = ["designs", "tuned", "untuned", "uses", "thinning", "large", "speed"]
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", choices=parts, action="append", help="run only this part")
     parser.add_argument(
