@@ -55,7 +55,8 @@ pub use space::Space;
 #[doc(hidden)]
 pub use {
     axis::AxisKind, axis::Shape, axis::Spacing, domain::wrap, envelope::Envelope,
-    initializers::Restarts, initializers::Rule, initializers::scheduled, progress::Progress,
+    expression::names_in, initializers::Restarts, initializers::Rule, initializers::scheduled,
+    progress::Progress,
     setting::Sampler,
 };
 

@@ -5,7 +5,7 @@ use std::error::Error;
 use std::time::Instant;
 
 use dessca::design::{Coverage, Sample, Thin};
-use dessca::{Axis, Density, Dessca, Reference, Region, Space};
+use dessca::{Axis, Density, Dessca, Exact, Reference, Region, Space};
 use serde::Deserialize;
 use serde_json::json;
 
@@ -49,12 +49,13 @@ fn main() -> Result<(), Box<dyn Error>> {
             .visited(&job.rows)
             .seed(job.seed);
         let thin = Thin::new(&space, &job.rows, job.count).seed(job.seed);
+        let paper = Dessca::default().estimator(Exact::default());
 
         let start = Instant::now();
         let result = match job.task {
             Task::Balanced => json!(sample.run()?),
             Task::Optimized => json!(sample.optimize(true).run()?),
-            Task::Paper => json!(sample.rule(Dessca::default()).run()?),
+            Task::Paper => json!(sample.rule(paper).run()?),
             Task::Thin => json!(thin.run()?),
             Task::ThinFast => json!(thin.fast(true).run()?),
             Task::Coverage => json!(Coverage::new(&space, &job.rows).run()?),

@@ -80,6 +80,13 @@ def test_digits_and_order_keep_the_design() -> None:
         d.sample(space, 3, order="t")
 
 
+def test_an_axis_that_needs_more_digits_gets_them_with_a_warning() -> None:
+    with pytest.warns(UserWarning, match="T has 3 digits") as caught:
+        points = d.sample({"T": (293, 303), "p": (0, 1)}, 20, digits=2, seed=0)
+    assert len(set(points[:, 0])) >= 9
+    assert caught[0].filename == __file__
+
+
 def test_pick_takes_rows_that_lie_apart_from_a_log_that_mostly_idles() -> None:
     log = np.vstack([np.zeros((500, 2)), np.random.default_rng(0).random((60, 2))])
     picked = log[d.pick(UNIT, 8, log, visited=[[0, 0]], region="y < 0.9", order="x")]

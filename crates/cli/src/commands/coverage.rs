@@ -57,12 +57,12 @@ struct Json<'a> {
 
 impl Args {
     pub(crate) fn run(self) -> Result<()> {
-        let definition = self.space.read(&self.reading)?;
+        let definition = self.space.read(&self.reading)?.with(&self.reference);
         let points = definition.points(&self.file, Coverage::MAX_ROWS, &self.reading)?;
         let space = &points.space;
         let coverage = Coverage::new(space, &points.states)
             .seed(self.seed)
-            .reference(definition.reference(&self.reference));
+            .reference(definition.reference(space));
         let report = with_progress("measuring", |progress| coverage.on_progress(progress).run())?;
         if report.infeasible > 0 {
             let (name, all) = (points.table.name(), report.points);
@@ -96,10 +96,20 @@ impl Args {
             Layer(Role::Subject, "points", &points.states),
             Layer(Role::Hole, "largest holes", &holes),
         ];
-        let region = definition.region(&self.reference);
+        let region = definition.region();
         self.plot
             .draw(space, &layers, region, &Request::new(0))
             .and(printed)
+    }
+}
+
+/// `value`, without the digits that stand for much less than this `share` of a continuous axis.
+fn blurred(axis: &Axis, value: f64, share: f64) -> f64 {
+    let place = (share * axis.stretch(value)).log10().floor();
+    let short = format!("{}e{place}", (value / 10f64.powf(place)).round()).parse();
+    match short {
+        Ok(short) if axis.is_continuous() => f64::clamp(short, axis.low(), axis.high()),
+        _ => value,
     }
 }
 
@@ -139,7 +149,9 @@ fn print_table(report: &CoverageReport, axes: &[Axis]) -> Result<()> {
         row.push_number(rounded(hole.radius, DIGITS));
         row.push_text("");
         row.push_text("");
-        row.push_state(axes, &hole.centre);
+        let centre = axes.iter().zip(&hole.centre);
+        let centre = centre.map(|(axis, &value)| blurred(axis, value, hole.radius / 50.0));
+        row.push_state(axes, &Vec::from_iter(centre));
         rows.push(row);
     }
     print_rows(&header, &rows)

@@ -1,17 +1,18 @@
 //! The flags that choose and tune a density estimator.
 
 use anyhow::Result;
+use clap::builder::PossibleValuesParser;
 use dessca::EstimatorConfig;
 use serde::de::DeserializeOwned;
-use serde_json::{Map, Value, json};
+use serde_json::{Value, json};
 
-use crate::failure::{bad_input, refuse};
+use crate::failure::bad_input;
 
 #[derive(clap::Args, Debug, Default, PartialEq)]
 #[command(next_help_heading = "Estimator")]
 pub(super) struct EstimatorArgs {
     /// Density estimator [default: exact]
-    #[arg(long, value_name = "E", value_parser = ["exact", "kd-tree", "recursive", "gmm"])]
+    #[arg(long, value_name = "E", value_parser = names::<Box<dyn EstimatorConfig>>())]
     estimator: Option<String>,
     /// Kernel [default: gaussian]
     #[arg(long, value_name = "K", value_parser = ["gaussian", "epanechnikov", "rectangular"])]
@@ -25,6 +26,9 @@ pub(super) struct EstimatorArgs {
     /// Count only the last N points [default: all]
     #[arg(long, value_name = "N")]
     window: Option<usize>,
+    /// Any other key of the estimator, with its value as in TOML: half_life=500
+    #[arg(long, value_name = "KEY=VALUE", value_parser = key_and_value)]
+    set: Vec<(String, Value)>,
 }
 
 fn finite(text: &str) -> Result<f64, &'static str> {
@@ -32,6 +36,14 @@ fn finite(text: &str) -> Result<f64, &'static str> {
         .ok()
         .filter(|value: &f64| value.is_finite())
         .ok_or("not a finite number")
+}
+
+fn key_and_value(text: &str) -> Result<(String, Value), &'static str> {
+    let (key, value) = text.split_once('=').ok_or("write KEY=VALUE")?;
+    let value = value
+        .parse::<toml::Value>()
+        .map_or_else(|_| json!(value), |value| json!(value));
+    Ok((key.trim().to_owned(), value))
 }
 
 impl EstimatorArgs {
@@ -47,31 +59,25 @@ impl EstimatorArgs {
             [shared] => json!(shared),
             each => json!(each),
         };
-        let capabilities = plugin::<Box<dyn EstimatorConfig>>(name, Map::new())?.capabilities();
-        let has_kernels = capabilities.has_kernels();
-        let has_window = capabilities.forgets_by() == dessca::plugin::Forgetting::Window;
-        let mut keys = Map::new();
-        for (key, value, applies) in [
-            ("kernel", json!(self.kernel), has_kernels),
-            ("bandwidth", bandwidth, has_kernels),
-            ("scale", json!(self.scale), has_kernels),
-            ("window", json!(self.window), has_window),
-        ] {
-            if !value.is_null() {
-                if !applies {
-                    refuse!(
-                        "--{key} does not apply to the estimator {name}; exact and kd-tree take it"
-                    );
-                }
-                keys.insert(key.to_owned(), value);
-            }
-        }
-        plugin(name, keys)
+        let flags = [
+            ("kernel", json!(self.kernel)),
+            ("bandwidth", bandwidth),
+            ("scale", json!(self.scale)),
+            ("window", json!(self.window)),
+        ];
+        let flags = flags.into_iter().filter(|(_, value)| !value.is_null());
+        let set = self.set.iter().map(|(key, value)| (&**key, value.clone()));
+        let keys = flags.chain(set).chain([("name", json!(name))]);
+        serde_json::from_value(keys.collect()).map_err(|error| {
+            let why = error.to_string().replace("unknown field", "it has no key");
+            bad_input!("the estimator {name}: {why}")
+        })
     }
 }
 
-/// The config of the plugin called `name`.
-pub(super) fn plugin<T: DeserializeOwned>(name: &str, mut keys: Map<String, Value>) -> Result<T> {
-    keys.insert("name".to_owned(), name.into());
-    serde_json::from_value(keys.into()).map_err(|error| bad_input!("{name}: {error}"))
+/// The names of all plugins of one kind. Only the error for an unknown name lists them.
+pub(super) fn names<Config: DeserializeOwned>() -> PossibleValuesParser {
+    let error = serde_json::from_value::<Config>(json!({ "name": "" })).err();
+    let message = error.map_or("", |error| error.to_string().leak());
+    message.split('`').skip(3).step_by(2).into()
 }

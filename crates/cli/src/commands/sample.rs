@@ -6,13 +6,13 @@ use anyhow::Result;
 use dessca::design::{Listing, Plan};
 use dessca::{Axis, Dessca, OptimizerConfig, Request, Space};
 
-use super::estimator::{EstimatorArgs, plugin};
+use super::estimator::{EstimatorArgs, names};
 use crate::failure::{bad_input, refuse};
 use crate::output::{inert, quoted, tell, with_progress};
 use crate::plot::{Layer, PlotArgs, Role};
 use crate::reading::{ReadArgs, print_rows};
 use crate::space::{Points, ReferenceArgs, SpaceArgs, hold};
-use crate::table::{MAX_ROWS, Row, find};
+use crate::table::{Row, find};
 
 /// Plan N new points, in the order to run them
 #[derive(clap::Args, Debug)]
@@ -49,6 +49,7 @@ pub(crate) struct Args {
     /// Round to N digits of each axis's largest values; the points stay feasible and different
     ///
     /// With 2 digits, 0:3000 goes in hundreds and -1:1 in hundredths. A log axis keeps N significant digits.
+    /// An axis gets more if it would have few settings, or to balance a sum.
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u8).range(1..=15))]
     digits: Option<u8>,
     /// The same seed gives the same points
@@ -58,7 +59,7 @@ pub(crate) struct Args {
     #[arg(long, value_name = "R")]
     rule: Option<RuleFlag>,
     /// Optimizer of the paper's rule [default: pso]
-    #[arg(long, value_name = "O", value_parser = ["pso", "annealing", "cma-es"])]
+    #[arg(long, value_name = "O", value_parser = names::<Box<dyn OptimizerConfig>>())]
     optimizer: Option<String>,
     #[command(flatten)]
     plot: PlotArgs,
@@ -82,8 +83,8 @@ enum RuleFlag {
 
 impl Args {
     pub(crate) fn run(self) -> Result<()> {
-        let definition = self.space.read(&self.reading)?;
-        let read = |path| definition.points(path, MAX_ROWS, &self.reading);
+        let definition = self.space.read(&self.reading)?.with(&self.reference);
+        let read = |path| definition.pool(path, &self.reading);
         let pool = self.from.as_deref().map(read).transpose()?;
         let space = match &pool {
             Some(pool) => pool.space.clone(),
@@ -92,7 +93,7 @@ impl Args {
         let listing = self.listing(&space)?;
         let (held, visited) = (self.held(&space)?, self.visited(&space)?);
         let mut plan = Plan::new(&space, self.n)
-            .reference(definition.reference(&self.reference))
+            .reference(definition.reference(&space))
             .visited(&visited)
             .optimize(self.optimize)
             .order(listing.clone())
@@ -107,7 +108,7 @@ impl Args {
             plan = plan.digits(digits.into());
         }
         if let Some(pool) = &pool {
-            plan = plan.among(&pool.states);
+            plan = plan.among(&pool.states).columns(&pool.further);
         }
         let plan = with_progress("planning", |progress| plan.on_progress(progress).run())?;
         plan.warnings.iter().for_each(|text| tell("warning", text));
@@ -127,7 +128,9 @@ impl Args {
             Layer(Role::Earlier, "visited", &visited),
             Layer(Role::Subject, "new", &plan.points),
         ];
-        let region = definition.region(&self.reference);
+        // The edge of a region is not known from the axes alone if it names other columns.
+        let on_axes = pool.as_ref().is_none_or(|pool| pool.further.is_empty());
+        let region = definition.region().filter(|_| on_axes);
         self.plot.draw(&space, &layers, region, &held).and(printed)
     }
 
@@ -190,7 +193,8 @@ impl Args {
             (Some(RuleFlag::Balanced) | None, false) => Ok(None),
             _ => {
                 let name = self.optimizer.as_deref().unwrap_or("pso");
-                let optimizer: Box<dyn OptimizerConfig> = plugin(name, Default::default())?;
+                let optimizer: Box<dyn OptimizerConfig> =
+                    serde_json::from_value(serde_json::json!({ "name": name }))?;
                 Ok(Some(
                     Dessca::default()
                         .estimator(self.estimator.config()?)

@@ -7,11 +7,13 @@ mod points;
 use std::path::{Path, PathBuf};
 
 use anyhow::Result;
-use dessca::{Density, Reference, Region, Space};
+use dessca::design::names_in;
+use dessca::{Axis, Density, Reference, Region, Space};
 
 use crate::failure::refuse;
-use crate::output::quoted;
+use crate::output::{listed, quoted, tell};
 use crate::reading::ReadArgs;
+use crate::table::MAX_ROWS;
 use file::SpaceFile;
 use flag::AxisFlag;
 pub(crate) use flag::hold;
@@ -108,26 +110,56 @@ impl Definition {
         max_rows: usize,
         reading: &ReadArgs,
     ) -> Result<Points> {
-        Points::spanning(&self.axes, path, max_rows, reading)
+        Points::spanning(&self.axes, &[], path, max_rows, reading)
     }
 
-    pub(crate) fn region(&self, flags: &ReferenceArgs) -> Option<Region> {
-        flags
-            .region
-            .as_ref()
-            .or(self.region.as_ref())
-            .map(Region::expression)
+    /// Like [`points`](Self::points), with the further columns that the region names.
+    pub(crate) fn pool(&self, path: &Path, reading: &ReadArgs) -> Result<Points> {
+        let mut known = vec!["pi", "e"];
+        for flag in &self.axes {
+            known.push(flag.name());
+            if let AxisFlag::Whole(axis) = flag {
+                known.extend(axis.labels().into_iter().flatten().map(String::as_str));
+            }
+        }
+        let mut names = names_in(self.region.as_deref().unwrap_or_default());
+        // Without --axis, the columns of numbers are axes already.
+        names.retain(|name| !self.axes.is_empty() && !known.contains(name));
+        Points::spanning(&self.axes, &Vec::from_iter(names), path, MAX_ROWS, reading)
     }
 
-    /// The wanted coverage. A flag replaces the file's key.
-    pub(crate) fn reference(&self, flags: &ReferenceArgs) -> Reference {
-        let mut reference = Reference::default();
-        if let Some(region) = self.region(flags) {
-            reference = reference.region(region);
+    /// With the flags' region and density in place of the file's.
+    pub(crate) fn with(mut self, flags: &ReferenceArgs) -> Self {
+        self.region = flags.region.clone().or(self.region);
+        self.density = flags.density.clone().or(self.density);
+        self
+    }
+
+    pub(crate) fn region(&self) -> Option<Region> {
+        self.region.as_ref().map(Region::expression)
+    }
+
+    /// The wanted coverage.
+    pub(crate) fn reference(&self, space: &Space) -> Reference {
+        let reference = self
+            .region()
+            .into_iter()
+            .fold(Reference::default(), Reference::region);
+        let Some(text) = &self.density else {
+            return reference;
+        };
+        let logs = space.axes().iter().filter(|axis| axis.is_log());
+        let logs = listed(
+            logs.map(Axis::name)
+                .filter(|name| names_in(text).contains(name)),
+        );
+        if !logs.is_empty() {
+            let advice = "for one per unit, multiply it by the axis";
+            tell(
+                "note",
+                format!("on the log axis {logs} the density is per decade; {advice}"),
+            );
         }
-        if let Some(text) = flags.density.as_ref().or(self.density.as_ref()) {
-            reference = reference.density(Density::expression(text));
-        }
-        reference
+        reference.density(Density::expression(text))
     }
 }

@@ -48,7 +48,9 @@ fn coverage_finds_the_hole_in_both_formats() {
             .unwrap()
     };
     assert_eq!(table.column("file")[row("closest_pair")], "0.05");
-    assert!((table.column("x")[row("hole 1")].parse::<f64>().unwrap() - 50.0).abs() < 1.0);
+    // A radius of 30 warrants tenths.
+    let centre = &table.column("x")[row("hole 1")];
+    assert!(centre.len() <= 4 && (centre.parse::<f64>().unwrap() - 50.0).abs() < 1.0);
 
     let printed = folder.run("coverage file --json --where x<90");
     let json: serde_json::Value = serde_json::from_str(&printed.out).unwrap();

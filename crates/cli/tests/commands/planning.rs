@@ -138,6 +138,133 @@ fn optimizing_lowers_the_discrepancy() {
     assert!(optimized < 0.95 * plain, "{optimized} {plain}");
 }
 
+fn different(values: &[f64]) -> usize {
+    HashSet::<u64>::from_iter(values.iter().map(|value| value.to_bits())).len()
+}
+
+#[test]
+fn an_axis_with_few_settings_gets_a_finer_step() {
+    for axes in [
+        "T=293:303 p=0:1",
+        "T=293:303:log p=0:1",
+        "T=0:1000 p=0:1 --where 292<T<304",
+    ] {
+        let printed = Folder::new().run(&format!("sample --axis {axes} -n 20 --digits 2"));
+        let values = printed.numbers("T");
+        assert!(different(&values) >= 9, "{values:?}");
+        assert!(values.iter().all(|value| value.fract() == 0.0));
+        assert!(
+            printed.err.starts_with("note: T has 3 digits"),
+            "{}",
+            printed.err
+        );
+        assert_eq!(printed.err.lines().count(), 1);
+    }
+}
+
+#[test]
+fn one_large_part_balances_a_rounded_mixture() {
+    for (flags, settings, decimals) in [
+        ("c=0:0.5", 12, 2),
+        ("c=0:100 --hold a=33.3", 12, 1),
+        ("c=0:10:step=2.5", 5, 1),
+    ] {
+        let line =
+            format!("sample --axis a=0:100 b=0:100 {flags} --where a+b+c==100 -n 20 --digits 2");
+        let printed = Folder::new().run(&line);
+        let [a, b, c] = ["a", "b", "c"].map(|name| printed.numbers(name));
+        assert!((0..20).all(|n| (a[n] + b[n] + c[n] - 100.0).abs() < 1e-12));
+        assert!(different(&c) >= settings, "{}", printed.out);
+        assert!(
+            [&a, &b]
+                .iter()
+                .any(|part| part.iter().all(|value| value.fract() == 0.0))
+        );
+        let mut cells = printed.out.split([',', '\n']);
+        assert!(cells.all(|cell| {
+            cell.split_once('.')
+                .is_none_or(|(_, rest)| rest.len() <= decimals)
+        }));
+        assert_eq!(
+            printed.err.matches("more digits, so that").count(),
+            1,
+            "{}",
+            printed.err
+        );
+    }
+}
+
+#[test]
+fn a_factor_that_rounding_removes_is_warned_of() {
+    let line = "sample --axis a=0:100 b=0:100 c=0:0.5 --where 99.999<a+b+c<100.001 -n 9 --digits 2";
+    let printed = Folder::new().run(line);
+    assert!(
+        printed.err.contains("warning: rounding leaves c few"),
+        "{}",
+        printed.err
+    );
+}
+
+#[test]
+fn a_region_may_use_further_columns() {
+    let folder = Folder::new().with(
+        "stock",
+        "L,C,stock\n1,10,0\n2,22,3\n3,47,1\n4,10,0\n5,33,7\n",
+    );
+    let line = "sample --from stock --axis L C --plot plan.svg --where";
+    let printed = folder.run(&format!("{line} stock>0 -n 3"));
+    assert_eq!(
+        sorted_lines(&printed),
+        ["2,22,3", "3,47,1", "5,33,7", "L,C,stock"]
+    );
+    let printed = folder.run(&format!("{line} !(abs(stock)<L)||L==4&&stock==0 -n 3"));
+    assert_eq!(sorted_lines(&printed)[..3], ["2,22,3", "4,10,0", "5,33,7"]);
+    folder.refuses(&format!("{line} stock>0 -n 4"), "3 are feasible");
+    folder.refuses(&format!("{line} stok>0 -n 1"), "did you mean \"stock\"");
+}
+
+#[test]
+fn a_picked_row_meets_the_region_as_it_is_printed() {
+    let folder = Folder::new()
+        .with("near", "I,U\n8.6,1\n10.4,3\n9.2,2\n12,4\n")
+        .with("mix", "a,b\n33.33,66.66\n40,59\n49.98,50.05\n");
+    let line = "sample --from near --axis I=0:12:step=2 U --where";
+    assert_eq!(
+        sorted_lines(&folder.run(&format!("{line} I<=10 -n 2")))[..2],
+        ["8.6,1", "9.2,2"]
+    );
+    folder.refuses(&format!("{line} I<=10 -n 3"), "2 are feasible");
+    folder.refuses(&format!("{line} I==10 -n 1"), "0 are feasible");
+    let line = "sample --from mix --axis a=0:100 b=0:100 --where a+b==100";
+    assert_eq!(folder.run(&format!("{line} -n 2")).numbers("a").len(), 2);
+    folder.refuses(&format!("{line}&&b<50.04 -n 1"), "0 are feasible");
+}
+
+#[test]
+fn a_density_on_a_log_axis_is_said_to_be_per_decade() {
+    let run = |density: &str| {
+        Folder::new().run(&format!(
+            "sample --axis x=0.01:100:log y=0:1 -n 2 --density {density}"
+        ))
+    };
+    assert!(run("exp(-ln(x)^2/2)/x").err.contains("per decade"));
+    assert_eq!(run("y").err, "");
+}
+
+#[test]
+fn a_mixture_of_few_parts_asks_for_steps_and_works_with_them() {
+    let line = |step: &str| {
+        let axes = ["a", "b", "c", "d"]
+            .map(|name| format!("{name}=0:100{step}"))
+            .join(" ");
+        format!("sample --axis {axes} --where a+b+c+d==100&&(a>0)+(b>0)+(c>0)+(d>0)<=2 -n 8")
+    };
+    Folder::new().refuses(&line(""), "give its axes steps");
+    let printed = Folder::new().run(&line(":step=25"));
+    let mut rows = printed.out.lines().skip(1);
+    assert!(rows.all(|row| row.split(',').filter(|&part| part != "0").count() <= 2));
+}
+
 #[test]
 fn a_label_gets_points_or_a_warning() {
     let line = "sample --axis cool=air,water flow=0:10 --where cool==water||flow==0 -n 10";

@@ -7,6 +7,8 @@ fn gives_exactly_n_feasible_points_by_either_rule() {
     for rule in [
         "",
         " --optimizer cma-es",
+        " --optimizer best-of",
+        " --estimator recursive --bandwidth 0.2 --set half_life=50 --set scale=std",
         " --estimator kd-tree --kernel epanechnikov --bandwidth 0.3 --window 9",
     ] {
         let line = format!("sample --axis x=-1:1 y=-1:1 -n 15 --where x^2+y^2<1{rule}");
@@ -117,7 +119,11 @@ fn bad_flags_name_their_cause() {
         ("--axis x=0:1 y=0:1 --hold x=0 --hold x=1", "twice"),
         ("--axis x=0:1 --bandwidth -1", "bandwidth"),
         ("--axis x=0:1 --estimator kdtree", "kd-tree"),
-        ("--axis x=0:1 --estimator gmm --kernel gaussian", "--kernel"),
+        (
+            "--axis x=0:1 --estimator gmm --kernel gaussian",
+            "gmm: it has no key `kernel`",
+        ),
+        ("--axis x=0:1 --set leaves=3", "no key `leaves`"),
         (
             "--axis x=0:1 --rule balanced --optimizer pso",
             "--rule paper",

@@ -266,6 +266,16 @@ impl Axis {
             || near_a_level())
     }
 
+    /// How long the axis would be in the user's units, if all of it were stretched as it is at `value`.
+    #[doc(hidden)]
+    pub fn stretch(&self, value: f64) -> f64 {
+        if self.is_log() {
+            value * (self.high / self.low).ln()
+        } else {
+            self.high - self.low
+        }
+    }
+
     /// The number that is mapped linearly: the value, its logarithm, or its place in the list.
     #[inline]
     fn position(&self, value: f64) -> f64 {

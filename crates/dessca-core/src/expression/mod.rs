@@ -4,13 +4,17 @@ mod guide;
 mod linear;
 mod node;
 mod parser;
+mod rows;
 #[cfg(test)]
 mod tests;
 mod token;
 
+use std::collections::BTreeSet;
+
 use crate::{Error, Result, Space};
 pub(crate) use linear::{Equality, Known, Linear};
 use node::Node;
+use token::{Kind, Token};
 
 /// The most characters in an expression.
 const MAX_LENGTH: usize = 100_000;
@@ -75,6 +79,17 @@ impl Expression {
         self.root.ln(state)
     }
 
+    /// Whether a row meets a condition as it stands, and its equalities within each value's `slack`.
+    pub(crate) fn is_met(&self, row: &[f64], slack: &[f64]) -> bool {
+        self.root.is_met(true, row, slack)
+    }
+
+    /// What a condition asks of the first `dims` axes alone.
+    pub(crate) fn relaxed(mut self, dims: usize) -> Self {
+        self.root.relax(true, dims);
+        self
+    }
+
     /// The terms of a sum, or the branches of `||`, each of which may lie in a place of its own.
     pub(crate) fn parts(&self) -> impl Iterator<Item = Self> {
         self.root
@@ -103,6 +118,15 @@ impl Expression {
         self.root.list_axes(&mut axes);
         axes
     }
+}
+
+/// The words of an expression that may name an axis.
+pub fn names_in(text: &str) -> BTreeSet<&str> {
+    let tokens = token::split(text).unwrap_or_default();
+    let is_name =
+        |pair: &&[Token<'_>]| matches!(pair[0].kind, Kind::Word | Kind::Name) && !pair[1].is("(");
+    let names = tokens.windows(2).filter(is_name);
+    names.map(|pair| pair[0].text).collect()
 }
 
 /// What is wrong with an expression, and at which character, counted from 1.

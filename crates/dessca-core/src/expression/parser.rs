@@ -7,7 +7,7 @@ use super::node::{
 };
 use super::token::{Kind, Token, is_in_word};
 use super::{Fault, shortened};
-use crate::Space;
+use crate::{Shape, Space};
 
 /// The most brackets, signs and powers inside each other. It bounds the use of the stack.
 const MAX_NESTING: usize = 64;
@@ -171,42 +171,49 @@ impl<'a> Parser<'a> {
             })
     }
 
-    /// A categorical axis compared with a label, either way round, if that comes next.
+    /// An axis of labels compared with labels, as in `low < grade <= high`, if that comes next.
     fn choice(&mut self) -> Parsed<Option<Node>> {
-        let &[left, operator, right, _, ..] = self.tokens else {
+        let comparison = |token: &Token<'_>| COMPARISONS.iter().find(|pair| token.is(pair.0));
+        let links = self.tokens[1..].chunks_exact(2);
+        let links = links.map_while(|link| Some((comparison(&link[0])?.1, link[1])));
+        let (comparisons, mut terms): (Vec<_>, Vec<_>) = links.unzip();
+        terms.insert(0, self.tokens[0]);
+        let labelled = |(at, name): (usize, &Token<'_>)| {
+            let index = self.space.index_of(name.text).ok()?;
+            let labels = self.space.axes()[index].labels()?;
+            let is_label = |term: &Token<'_>| match term.kind {
+                Kind::Symbol | Kind::End => false,
+                kind => kind == Kind::Label || numbers(labels).is_none(),
+            };
+            let mut others = terms[..at].iter().chain(&terms[at + 1..]);
+            (matches!(name.kind, Kind::Word | Kind::Name)
+                && terms.len() > 1
+                && others.all(is_label))
+            .then_some((at, index, labels))
+        };
+        let Some((place, index, labels)) = terms.iter().enumerate().find_map(labelled) else {
             return Ok(None);
         };
-        let comparison = match operator {
-            _ if operator.is("==") => Comparison::Equal,
-            _ if operator.is("!=") => Comparison::Unequal,
-            _ => return Ok(None),
-        };
-        for (name, label) in [(left, right), (right, left)] {
-            let (Kind::Word | Kind::Name, Ok(index)) = (name.kind, self.space.index_of(name.text))
-            else {
-                continue;
-            };
-            let Some(labels) = self.space.axes()[index].labels() else {
-                continue;
-            };
-            if label.kind == Kind::Symbol
-                || (label.kind != Kind::Label && numbers(labels).is_some())
-            {
-                continue;
-            }
-            let Some(choice) = labels.iter().position(|known| known == label.text) else {
+        let (axis, name) = (&self.space.axes()[index], terms[place]);
+        let needs_order = |of: &Comparison| !matches!(of, Comparison::Equal | Comparison::Unequal);
+        if axis.shape() == Shape::Choice && comparisons.iter().any(needs_order) {
+            let reason =
+                "has labels with no order; compare with == or !=, or make the list ordered";
+            return Err(name.fault(format!("{} {reason}", spelt(name.text, '`'))));
+        }
+        let node = |at: usize| match labels.iter().position(|known| known == terms[at].text) {
+            _ if at == place => Ok(Node::Axis(index)),
+            Some(choice) => Ok(Node::Constant(choice as f64)),
+            None => {
                 let known: Vec<_> = labels.iter().map(|label| spelt(label, '"')).collect();
                 let known = shortened(&known.join(", "));
-                return Err(label.unexpected(&format!("a label of {} ({known})", name.text)));
-            };
-            self.tokens = &self.tokens[3..];
-            let label = Node::Constant(choice as f64);
-            return Ok(Some(Node::Compare(
-                Box::new(Node::Axis(index)),
-                vec![(comparison, label)],
-            )));
-        }
-        Ok(None)
+                Err(terms[at].unexpected(&format!("a label of {} ({known})", name.text)))
+            }
+        };
+        let first = Box::new(node(0)?);
+        let rest = (1..).zip(comparisons).map(|(at, of)| Ok((of, node(at)?)));
+        self.tokens = &self.tokens[2 * terms.len() - 1..];
+        Ok(Some(Node::Compare(first, rest.collect::<Parsed<_>>()?)))
     }
 
     /// One operand, or several conditions with `symbol` between them.

@@ -67,6 +67,26 @@ fn a_violation_is_the_distance_to_the_nearest_way_of_holding() {
 }
 
 #[test]
+fn ordered_labels_are_compared_by_their_place() {
+    let space = Space::new([Axis::ordered_labels("g", ["low", "mid", "high"])]).unwrap();
+    for (text, expected) in [
+        ("g >= mid", [false, true, true]),
+        ("'mid' > g", [true, false, false]),
+        ("low < g < high", [false, true, false]),
+        ("!(g <= low) && g != high", [false, true, false]),
+    ] {
+        let condition = Expression::parse(text, &space).unwrap();
+        assert_eq!(
+            [0.0, 1.0, 2.0].map(|g| condition.holds(&[g])),
+            expected,
+            "{text}"
+        );
+    }
+    assert!(Expression::parse("g >= top", &space).is_err());
+    assert!(parse("core >= N87").is_err_and(|error| error.to_string().contains("no order")));
+}
+
+#[test]
 fn conditions_chain_and_know_labels() {
     for (text, expected) in [
         ("0 < x < 2", false),

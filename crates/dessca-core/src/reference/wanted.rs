@@ -4,8 +4,8 @@ use std::sync::{Arc, OnceLock};
 
 use super::{Bound, Function};
 use crate::draw::Annealed;
-use crate::slice::{MAX_TRIES, Slice};
-use crate::{Expression, Reference, Request, Result, SobolPoints, Space};
+use crate::slice::{MAX_TRIES, MEASURED, Slice};
+use crate::{Axis, Expression, Reference, Request, Result, SobolPoints, Space};
 
 /// Points in one round of the integration.
 const ROUND: usize = 8192;
@@ -45,6 +45,43 @@ impl Wanted {
             annealed: Arc::default(),
             mass: Arc::default(),
         })
+    }
+
+    /// For the rows of a table, whose region may also name further `columns`: what is wanted of the
+    /// axes alone, and a test of a row as it is written, with its values in those columns last.
+    #[doc(hidden)]
+    pub fn of_rows(
+        space: &Space,
+        reference: &Reference,
+        columns: Vec<Axis>,
+    ) -> Result<(Self, impl Fn(&[f64]) -> bool + use<>)> {
+        let wide = Space::new(space.axes().iter().cloned().chain(columns))?;
+        let mut rest = reference.clone();
+        let region = rest
+            .region
+            .take()
+            .map(|region| region.bind(&wide))
+            .transpose()?;
+        let condition = region.as_ref().and_then(|region| region.expression.clone());
+        let relaxed = condition
+            .as_deref()
+            .map(|whole| whole.clone().relaxed(space.dims()));
+        let mut wanted = Self::new(space, &rest)?;
+        wanted.region = relaxed
+            .map(|of| Bound::written(of, Expression::holds))
+            .or(region);
+        let slack = |(axis, &value): (&Axis, &f64)| match axis.labels() {
+            None if axis.is_continuous() => MEASURED * axis.stretch(value),
+            None => MEASURED * value,
+            Some(_) => 0.0,
+        };
+        let space = space.clone();
+        Ok((wanted, move |row: &[f64]| {
+            let slacks = || Vec::from_iter(space.axes().iter().zip(row).map(slack));
+            condition
+                .as_ref()
+                .is_none_or(|of| of.is_met(row, &slacks()))
+        }))
     }
 
     /// The space.

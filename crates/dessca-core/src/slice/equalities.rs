@@ -131,7 +131,7 @@ impl Equalities {
                 }
             };
             let axes = space.axes().iter().zip(state).enumerate();
-            axes.map(|(index, (axis, &value))| slope(index) * stretch(axis, value))
+            axes.map(|(index, (axis, &value))| slope(index) * axis.stretch(value))
                 .collect()
         };
         self.solution(space, state).iter().map(normal).collect()
@@ -141,7 +141,7 @@ impl Equalities {
     pub(super) fn weight(&self, space: &Space, state: &[f64]) -> f64 {
         let factor = |&(index, _): &(usize, Linear)| {
             let axis = &space.axes()[index];
-            (axis.high() - axis.low()) / stretch(axis, state[index])
+            (axis.high() - axis.low()) / axis.stretch(state[index])
         };
         self.solution(space, state).iter().map(factor).product()
     }
@@ -195,22 +195,13 @@ impl Unsolved {
         Error::unsupported(match self {
             Self::Optional => {
                 "found no points in the region: an equality beside || has no volume; \
-                 for a choice of values, make the axis a list, or plan each case by itself"
+                 for a choice of values, give the axis steps or make it a list, or plan each case by itself"
             }
             Self::NotLinear => {
                 "found no points in the region: it has an equality that is not linear, and so no volume; \
                  only linear equalities are solved, so allow a band, as in 0.99 < x^2 + y^2 < 1.01"
             }
         })
-    }
-}
-
-/// How long the axis would be in the user's units, if all of it were stretched as it is at `value`.
-fn stretch(axis: &Axis, value: f64) -> f64 {
-    if axis.is_log() {
-        value * (axis.high() / axis.low()).ln()
-    } else {
-        axis.high() - axis.low()
     }
 }
 

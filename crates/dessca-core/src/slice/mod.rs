@@ -17,7 +17,7 @@ pub(crate) const MAX_TRIES: usize = 1 << 21;
 const MAX_BATCH: usize = 8192;
 const MAX_STARTS: usize = 1_000_000;
 /// The share of an axis by which a measured state may miss an equality or a held value.
-const MEASURED: f64 = 1e-3;
+pub(crate) const MEASURED: f64 = 1e-3;
 
 /// The wanted coverage as one [`Request`] sees it, with its held axes and its regions.
 /// Points are mapped and have all axes, the held ones too.

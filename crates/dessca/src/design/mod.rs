@@ -41,6 +41,8 @@ use dessca_core::{Axis, Progress, Result, Slice, Space};
 
 pub use coverage::{Coverage, CoverageReport, Evenness, Hole};
 pub use density::DensityAt;
+#[doc(hidden)]
+pub use dessca_core::names_in;
 pub use order::Order;
 pub use pick::Pick;
 pub use plan::{Listing, Plan, Planned};

@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use dessca_core::{Error, Result, Slice, Space, check, generator};
+use dessca_core::{Axis, Error, Result, Slice, Space, Wanted, check, generator};
 use rand::seq::index;
 
 use super::places::Places;
@@ -24,7 +24,9 @@ const APART: f32 = 0.6;
 /// Each pick is the row that brings the points closest to the reference, by kernel herding, among
 /// those that are at least 0.6 times as far from all earlier points as the farthest row is. So the
 /// picks are even where the rows fill the space, and lie apart where they do not. Any prefix is a
-/// good design. Rows that are outside the axes, infeasible or visited are never picked.
+/// good design. Rows that are outside the axes, infeasible or visited are never picked. A row must
+/// meet a region that is an expression both as it is written and on its nearest levels. It may miss
+/// an equality by a thousandth of a continuous axis, or of a level.
 ///
 /// ```
 /// use dessca::design::Pick;
@@ -40,13 +42,18 @@ const APART: f32 = 0.6;
 pub struct Pick<'a> {
     pub(super) task: Task<'a>,
     pub(super) rows: &'a [f64],
+    pub(super) columns: &'a [(String, Vec<f64>)],
 }
 
 impl<'a> Pick<'a> {
     /// Picks `count` of the rows: at most 100,000 of at most 10,000,000.
     pub fn new(space: &'a Space, rows: &'a [f64], count: usize) -> Self {
         let task = Task::new(space, count);
-        Self { task, rows }
+        Self {
+            task,
+            rows,
+            columns: &[],
+        }
     }
 
     setters!([task]: reference, visited, hold, seed, on_progress);
@@ -56,11 +63,18 @@ impl<'a> Pick<'a> {
         let (space, count) = (self.task.space, self.task.request.count());
         check::count("the number of rows", space.check(self.rows)?, 0..=MAX_ROWS)?;
         check::count("the number of points", count, 0..=MAX_PICKS)?;
-        let (slice, progress) = (self.task.slice()?, self.task.progress);
+        space.check(self.task.visited)?;
+        let columns = self
+            .columns
+            .iter()
+            .map(|column| Axis::new(&column.0, 0.0, 1.0))
+            .collect();
+        let (wanted, is_met) = Wanted::of_rows(space, &self.task.reference, columns)?;
+        let (slice, progress) = (Slice::new(&wanted, &self.task.request)?, self.task.progress);
         if count == 0 {
             return Ok(Vec::new());
         }
-        let candidates = self.candidates(&slice)?;
+        let candidates = self.candidates(&slice, is_met)?;
         let states = on_levels(space, &gather(space, self.rows, &candidates)).into_owned();
         // Where twice as many points are wanted, their spacing is less by the dth root of two.
         let weights = slice.weights_of(&states)?;
@@ -87,10 +101,15 @@ impl<'a> Pick<'a> {
     }
 
     /// Rows that may be picked, all different.
-    fn candidates(&self, slice: &Slice) -> Result<Vec<usize>> {
+    fn candidates(&self, slice: &Slice, is_met: impl Fn(&[f64]) -> bool) -> Result<Vec<usize>> {
         let (space, count) = (self.task.space, self.task.request.count());
         let mut seen: HashSet<u64> = cells::of(space, self.task.visited).collect();
         let mut rows = feasible(slice, self.rows, self.task.progress)?;
+        rows.retain(|&index| {
+            let mut row = row(space, self.rows, index).to_vec();
+            row.extend(self.columns.iter().filter_map(|column| column.1.get(index)));
+            is_met(&row)
+        });
         let feasible = rows.len();
         rows.retain(|&index| seen.insert(space.cell(row(space, self.rows, index))));
         if rows.len() < count {

@@ -20,6 +20,7 @@ use super::{Order, Pick, Round, Sample, gather, setters};
 pub struct Plan<'a> {
     sample: Sample<'a>,
     rows: Option<&'a [f64]>,
+    columns: &'a [(String, Vec<f64>)],
     digits: Option<usize>,
     listing: Listing,
 }
@@ -57,6 +58,7 @@ impl<'a> Plan<'a> {
         Self {
             sample: Sample::new(space, count),
             rows: None,
+            columns: &[],
             digits: None,
             listing: Listing::default(),
         }
@@ -86,6 +88,12 @@ impl<'a> Plan<'a> {
     pub fn among(mut self, rows: &'a [f64]) -> Self {
         self.rows = Some(rows);
         self
+    }
+
+    /// Further columns of those rows, each with the name by which the region may use it.
+    #[doc(hidden)]
+    pub fn columns(self, columns: &'a [(String, Vec<f64>)]) -> Self {
+        Self { columns, ..self }
     }
 
     /// The order of the points.
@@ -137,8 +145,13 @@ impl<'a> Plan<'a> {
             let reason = "given rows cannot be moved, so they take no rule, optimizing or digits";
             return Err(Error::parameter("among", reason));
         }
-        let task = self.sample.task.span(0.0, 0.9);
-        let picks = Pick { task, rows }.run()?;
+        let (task, columns) = (self.sample.task.span(0.0, 0.9), self.columns);
+        let picks = Pick {
+            task,
+            rows,
+            columns,
+        }
+        .run()?;
         Ok(Planned {
             points: gather(self.sample.task.space, rows, &picks),
             rows: picks,

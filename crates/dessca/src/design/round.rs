@@ -9,9 +9,16 @@ use super::{Planned, Task, cells, setters};
 
 /// A double holds this many decimal digits for certain.
 const MAX_DIGITS: usize = 15;
+/// So many give any double back exactly.
+const EXACT: i32 = 17;
 /// Where the nearest setting will not do, others are tried in so many rounds of so many each.
 const ROUNDS: i32 = 1_000;
 const TRIES: usize = 32;
+/// The rounds that may be spent on meeting an equality in round numbers. They reach eight notches.
+const NEAR_ROUNDS: i32 = 58;
+/// An axis needs at least this many settings among so many points of the wanted coverage.
+const SETTINGS: usize = 5;
+const PROBES: usize = 64;
 /// How much further each round reaches than the one before.
 const GROWTH: f64 = 1.05;
 
@@ -21,6 +28,10 @@ const GROWTH: f64 = 1.05;
 /// 0 to 3000 goes in hundreds and -1 to 1 in hundredths. A log axis keeps so many significant
 /// digits. Steps, lists and held values stay as they are. Where the nearest setting is infeasible,
 /// visited or taken by an earlier point, a free one close by is used.
+///
+/// Two kinds of axis get more digits, and a [`Plan`](super::Plan) has a note of each: one that would
+/// have fewer than five settings in the region, and one that is solved from an equality which round
+/// numbers close by do not meet.
 ///
 /// ```
 /// use dessca::design::Round;
@@ -56,54 +67,132 @@ impl<'a> Round<'a> {
     }
 
     pub(super) fn within(&self, slice: &Slice) -> Result<Planned> {
-        let space = self.task.space;
         check::count("digits", self.digits, 1..=MAX_DIGITS)?;
+        let (space, asked) = (self.task.space, self.digits as i32);
         let count = space.check(self.points)?;
+        let dials = self.dials(slice)?;
+        // Whether round numbers have cost an axis most of its values.
+        let is_starved = |dial: &Dial<'_>, points: &[f64]| {
+            let needed = SETTINGS.min(dial.finest().settings(self.points) / 2 + 1);
+            dial.finest().settings(points) < needed.min(count)
+        };
+        let mut points = Vec::new();
+        if slice.has_equalities() {
+            points = self.search(slice, &dials, false)?;
+        }
+        if points.len() < self.points.len() || dials.iter().any(|dial| is_starved(dial, &points)) {
+            points = self.search(slice, &dials, true)?;
+        }
+        if points.len() < self.points.len() {
+            return Err(Error::Exhausted(format!(
+                "found no feasible setting of {asked} digits that is still free for point {}; \
+                 give more digits, or ask for fewer points",
+                points.len() / space.dims() + 1
+            )));
+        }
+        let mut plan = Planned::default();
+        for dial in &dials {
+            let (name, digits) = (dial.axis.name(), dial.digits);
+            if dial
+                .values(&points)
+                .any(|value| dial.nearest(value) != value)
+            {
+                plan.notes.push(format!(
+                    "{name} has more digits, so that the equalities hold"
+                ));
+            } else if digits > asked {
+                plan.notes.push(format!("{name} has {digits} digits, as {asked} would leave it fewer than {SETTINGS} settings"));
+            }
+            if is_starved(dial, &points) {
+                plan.warnings.push(format!(
+                    "rounding leaves {name} few different values; give more digits"
+                ));
+            }
+        }
+        Ok(Planned { points, ..plan })
+    }
+
+    /// The free continuous axes, each with enough digits. Those depend on no point and no seed, so
+    /// that a plan and its extension have the same settings.
+    fn dials(&self, slice: &Slice) -> Result<Vec<Dial<'a>>> {
+        let (axes, watch) = (self.task.space.axes(), || self.task.progress.tell(0.0));
+        let probes = match slice.sobol_points(PROBES.min(PROBES * self.points.len()), 0, &watch) {
+            Err(Error::Unsupported(_) | Error::NoFeasiblePoint { .. }) => self.points.to_vec(),
+            probes => slice.to_units(&probes?),
+        };
         let dial = |&index: &usize| {
-            let axis = &space.axes()[index];
-            let digits = self.digits as i32;
-            axis.is_continuous().then_some(Dial {
+            let (axis, dims, digits) = (&axes[index], axes.len(), self.digits as i32);
+            let mut dial = axis.is_continuous().then_some(Dial {
                 index,
+                dims,
                 axis,
                 digits,
-            })
+            })?;
+            let needed = SETTINGS.min(dial.finest().settings(&probes));
+            while dial.digits < dial.finest().digits && dial.settings(&probes) < needed {
+                dial.digits += 1;
+            }
+            Some(dial)
         };
-        let dials: Vec<_> = slice.free_axes().iter().filter_map(dial).collect();
-        let mut search = Search {
-            taken: cells::of(space, self.task.visited).collect(),
-            space,
+        Ok(slice.free_axes().iter().filter_map(dial).collect())
+    }
+
+    /// The rounded points, up to the first that has no setting. If solved axes may `balance` their
+    /// equalities with more digits, the search goes on far from a point.
+    fn search(&self, slice: &Slice, dials: &[Dial<'_>], balance: bool) -> Result<Vec<f64>> {
+        let (space, mut rounded) = (self.task.space, Vec::new());
+        let (taken, rng) = (
+            cells::of(space, self.task.visited).collect(),
+            generator(0, "round"),
+        );
+        let mut search = Rounding {
             slice,
             dials,
-            rng: generator(0, "round"),
+            balance,
+            taken,
+            rng,
         };
-        let mut rounded = Vec::with_capacity(self.points.len());
-        for (point, number) in self.points.chunks(space.dims()).zip(1..) {
-            self.task.progress.report(number, count)?;
+        for point in self.points.chunks(space.dims()) {
+            self.task.progress.tell(0.0)?;
             let Some(setting) = search.near(point)? else {
-                return Err(Error::Exhausted(format!(
-                    "found no feasible setting of {} digits that is still free for point {number}; \
-                     give more digits, or ask for fewer points",
-                    self.digits
-                )));
+                break;
             };
             search.taken.insert(space.cell(&setting));
             rounded.extend(setting);
         }
-        Ok(Planned {
-            points: rounded,
-            ..Planned::default()
-        })
+        Ok(rounded)
     }
 }
 
 /// An axis that is rounded.
+#[derive(Clone, Copy)]
 struct Dial<'a> {
     index: usize,
+    dims: usize,
     axis: &'a Axis,
     digits: i32,
 }
 
 impl Dial<'_> {
+    fn with(self, digits: i32) -> Self {
+        Self { digits, ..self }
+    }
+
+    /// The dial that tells apart all values which differ by more than rounding.
+    fn finest(self) -> Self {
+        self.with(13)
+    }
+
+    fn values(&self, points: &[f64]) -> impl Iterator<Item = f64> {
+        points.chunks(self.dims).map(|point| point[self.index])
+    }
+
+    /// The number of different settings that are nearest to points.
+    fn settings(&self, points: &[f64]) -> usize {
+        let settings = self.values(points).map(|value| self.nearest(value));
+        HashSet::<u64>::from_iter(settings.map(f64::to_bits)).len()
+    }
+
     /// The power of ten that is the distance between settings at `value`.
     fn exponent(&self, value: f64) -> i32 {
         let largest = self.axis.low().abs().max(self.axis.high().abs());
@@ -131,30 +220,30 @@ impl Dial<'_> {
     }
 }
 
-struct Search<'a> {
-    space: &'a Space,
+struct Rounding<'a> {
     slice: &'a Slice,
-    dials: Vec<Dial<'a>>,
+    dials: &'a [Dial<'a>],
+    balance: bool,
     taken: HashSet<u64>,
     rng: Generator,
 }
 
-impl Search<'_> {
+impl Rounding<'_> {
     /// The nearest setting, or else the nearest that will do among random ones ever further away.
     fn near(&mut self, point: &[f64]) -> Result<Option<Vec<f64>>> {
-        let mut found = self.setting(point, 0.0)?;
-        for round in 0..ROUNDS {
+        let (space, mut found) = (self.slice.space(), self.setting(point, 0.0)?);
+        for round in 0..if self.balance { ROUNDS } else { NEAR_ROUNDS } {
             if found.is_some() {
                 break;
             }
             let mut least = f64::INFINITY;
-            let origin = self.space.to_mapped(point)?;
+            let origin = space.to_mapped(point)?;
             for _ in 0..TRIES {
                 let Some(setting) = self.setting(point, 0.5 * GROWTH.powi(round))? else {
                     continue;
                 };
-                let place = self.space.to_mapped(&setting)?;
-                let distance = self.space.domain().distance_squared(&origin, &place);
+                let place = space.to_mapped(&setting)?;
+                let distance = space.domain().distance_squared(&origin, &place);
                 if distance < least {
                     (found, least) = (Some(setting), distance);
                 }
@@ -166,7 +255,7 @@ impl Search<'_> {
     /// A random setting up to `reach` notches from `point` on each dial, if it is feasible and free.
     fn setting(&mut self, point: &[f64], reach: f64) -> Result<Option<Vec<f64>>> {
         let mut state = point.to_vec();
-        for dial in &self.dials {
+        for dial in self.dials {
             let (axis, value) = (dial.axis, point[dial.index]);
             let reach = reach * 10f64.powi(dial.exponent(value.clamp(axis.low(), axis.high())));
             let (low, high) = (
@@ -175,15 +264,28 @@ impl Search<'_> {
             );
             state[dial.index] = dial.nearest(low + self.rng.random::<f64>() * (high - low));
         }
-        if self.slice.has_equalities() {
-            self.slice.solve(&mut state);
-            for dial in &self.dials {
-                state[dial.index] = dial.nearest(state[dial.index]);
+        self.slice.solve(&mut state);
+        let admits = |state: &[f64]| {
+            let is_finite = state.iter().all(|value| value.is_finite());
+            Ok::<_, Error>(is_finite && self.slice.admits(state)?)
+        };
+        // Only the solved axes are still off their dials. They get the fewest digits that will do.
+        let may_balance = self.balance && self.slice.has_equalities() && admits(&state)?;
+        for more in 0..if may_balance { EXACT } else { 1 } {
+            let mut setting = state.clone();
+            for index in self.slice.solved_axes(&state) {
+                for dial in self.dials.iter().filter(|dial| dial.index == index) {
+                    setting[index] = dial
+                        .with(EXACT.min(dial.digits + more))
+                        .nearest(state[index]);
+                }
+            }
+            if admits(&setting)? {
+                let is_free = !self.taken.contains(&self.slice.space().cell(&setting));
+                return Ok(is_free.then_some(setting));
             }
         }
-        let is_free = state.iter().all(|value| value.is_finite())
-            && !self.taken.contains(&self.space.cell(&state));
-        Ok((is_free && self.slice.admits(&state)?).then_some(state))
+        Ok(None)
     }
 }
 

@@ -407,11 +407,51 @@ fn a_density_integrates_to_the_share_of_its_category_in_the_users_units() {
 }
 
 #[test]
+fn a_plan_is_its_steps_in_turn() {
+    let (space, rows) = (cube(2), random(80, 6));
+    let plan = || {
+        Plan::new(&space, 9)
+            .visited(&rows[..6])
+            .seed(4)
+            .order(Listing::Travel)
+    };
+    let ordered = |points: &[f64]| {
+        let order = Order::new(&space, points).after(&rows[..6]).run().unwrap();
+        gather(&space, points, &order)
+    };
+    let points = Sample::new(&space, 9)
+        .visited(&rows[..6])
+        .seed(4)
+        .run()
+        .unwrap();
+    let points = Round::new(&space, &points, 2).run().unwrap();
+    assert_eq!(plan().digits(2).run().unwrap().points, ordered(&points));
+
+    let picks = Pick::new(&space, &rows, 9)
+        .visited(&rows[..6])
+        .seed(4)
+        .run()
+        .unwrap();
+    let picked = plan().among(&rows).run().unwrap();
+    assert_eq!(picked.points, ordered(&gather(&space, &rows, &picks)));
+    assert_eq!(picked.points, gather(&space, &rows, &picked.rows));
+    assert!(plan().among(&rows).digits(2).run().is_err());
+}
+
+#[test]
 fn progress_rises_to_one_and_can_cancel_every_job() {
     let (space, rows) = (cube(2), random(600, 5));
     type Callback<'a> = &'a (dyn Fn(f64) -> Result<()> + Sync);
     type Job<'a> = &'a dyn Fn(Callback<'_>) -> Result<()>;
-    let jobs: [Job<'_>; 6] = [
+    let jobs: [Job<'_>; 8] = [
+        &|progress| {
+            let plan = Plan::new(&space, 5).digits(2).order(Listing::Travel);
+            plan.on_progress(progress).run().map(drop)
+        },
+        &|progress| {
+            let plan = Plan::new(&space, 5).among(&rows).visited(&rows[..8]);
+            plan.on_progress(progress).run().map(drop)
+        },
         &|progress| {
             Sample::new(&space, 5)
                 .optimize(true)
