@@ -83,10 +83,8 @@ fn separator(name: &str) -> Result<char, &'static str> {
 }
 
 fn decimal() -> impl TypedValueParser<Value = Decimal> {
-    PossibleValuesParser::new(["point", "comma"]).map(|name| match name.as_str() {
-        "point" => Decimal::Point,
-        _ => Decimal::Comma,
-    })
+    let marks = [Decimal::Point, Decimal::Comma];
+    PossibleValuesParser::new(["point", "comma"]).map(move |m| marks[usize::from(m == "comma")])
 }
 
 fn encoding(name: &str) -> Result<&'static Encoding, &'static str> {
@@ -148,14 +146,14 @@ impl Table {
 
     /// Prints the rows at `indices` in that order, with all their cells.
     pub(crate) fn print(&self, header: &[String], indices: &[usize]) -> Result<()> {
-        let write = |notes: &mut Notes| self.write(io::stdout().lock(), header, indices, notes);
-        telling(self.name(), write)
+        let (file, out) = (self.name(), io::stdout().lock());
+        telling(file, |n| self.write(out, header, Some(indices), &[], n))
     }
 
     /// Prints every row, with one of `values` in a last column.
     pub(crate) fn print_with(&self, header: &[String], values: &[f64]) -> Result<()> {
-        let write = |notes: &mut Notes| self.write_with(io::stdout().lock(), header, values, notes);
-        telling(self.name(), write)
+        let (file, out) = (self.name(), io::stdout().lock());
+        telling(file, |notes| self.write(out, header, None, values, notes))
     }
 }
 

@@ -1,16 +1,13 @@
 //! The lines of a text, in any encoding and with any line ending.
 
 use std::borrow::Cow;
-use std::io::Read;
 
 use anyhow::Result;
 use encoding_rs::{Decoder, DecoderResult, Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
-use super::{Bytes, Source};
+use super::{BLOCK, Bytes, Source};
 use crate::failure::refuse;
 
-/// Bytes read at a time. The first so many tell the encoding.
-const BLOCK: u64 = 1 << 16;
 /// The longest line, in MiB.
 const LONGEST_MIB: usize = 16;
 
@@ -29,15 +26,14 @@ pub(crate) struct Lines<'a> {
 impl<'a> Lines<'a> {
     /// The encoding is that of the byte-order mark, else the user's, else UTF-16 or UTF-8.
     pub(crate) fn of(source: &'a Source) -> Result<Self> {
-        let mut first = Vec::new();
-        source.bytes().take(BLOCK).read_to_end(&mut first)?;
+        let first = source.head();
         if first.starts_with(b"\xff\xfe\0\0") || first.starts_with(b"\0\0\xfe\xff") {
             refuse!("the text is UTF-32; save it as UTF-8");
         }
-        let encoding = Encoding::for_bom(&first)
+        let encoding = Encoding::for_bom(first)
             .map(|(encoding, _)| encoding)
-            .or(source.encoding.filter(|&given| !is_utf8(&first, given)))
-            .or_else(|| unmarked_utf16(&first))
+            .or(source.encoding.filter(|&given| !is_utf8(first, given)))
+            .or_else(|| unmarked_utf16(first))
             .filter(|&encoding| encoding != UTF_8);
         let mut lines = Self {
             source,
@@ -88,17 +84,14 @@ impl<'a> Lines<'a> {
         while let [text @ .., 0x1a] = line {
             line = text;
         }
-        Ok(Some(match str::from_utf8(line) {
-            Ok(line) => line.into(),
-            Err(_) => self.western(line).into(),
-        }))
+        let text = str::from_utf8(line).map(Cow::from);
+        Ok(Some(text.unwrap_or_else(|_| self.western(line).into())))
     }
 
     fn read_block(&mut self) -> Result<()> {
         self.block.drain(..self.start);
         self.start = 0;
-        let mut raw = Vec::with_capacity(BLOCK as usize);
-        self.bytes.by_ref().take(BLOCK).read_to_end(&mut raw)?;
+        let raw = self.bytes.block()?;
         self.ended = raw.is_empty();
         let Some(decoder) = &mut self.decoder else {
             self.block.extend(raw);
@@ -135,9 +128,8 @@ impl<'a> Lines<'a> {
 /// Whether text is UTF-8 although a code page was `given`, which may be meant for another file.
 /// A few characters of an East Asian code page can pass for UTF-8, but hardly for its long forms.
 fn is_utf8(bytes: &[u8], given: &'static Encoding) -> bool {
-    let is_whole = str::from_utf8(bytes)
-        .err()
-        .is_none_or(|error| error.error_len().is_none() && bytes.len() as u64 == BLOCK);
+    let error = str::from_utf8(bytes).err();
+    let is_whole = error.is_none_or(|e| e.error_len().is_none() && bytes.len() as u64 == BLOCK);
     let least = if given.is_single_byte() { 0x80 } else { 0xe0 };
     given.is_ascii_compatible() && is_whole && bytes.iter().any(|&byte| byte >= least)
 }

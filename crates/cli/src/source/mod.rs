@@ -20,8 +20,8 @@ pub(crate) use lines::Lines;
 const LARGEST_GIB: u64 = 4;
 /// What a pipe brings beyond this many bytes goes to a temporary file.
 const HELD_BYTES: usize = 4 << 20;
-/// So many bytes at each end of a file tell whether it was written anew.
-const END_BYTES: u64 = 1 << 16;
+/// Bytes read at a time. So many at each end of a file tell whether it was written anew.
+const BLOCK: u64 = 1 << 16;
 
 static STDIN_TAKEN: AtomicBool = AtomicBool::new(false);
 
@@ -33,7 +33,7 @@ pub(crate) struct Source {
     /// The code page, if the user gave one.
     encoding: Option<&'static Encoding>,
     /// The first and the last bytes, as they were found.
-    ends: Vec<u8>,
+    ends: [Vec<u8>; 2],
     /// The first line that was found not to be UTF-8.
     foreign_line: Cell<Option<usize>>,
 }
@@ -68,9 +68,9 @@ impl Source {
         self.bytes.clone()
     }
 
-    pub(crate) fn starts_with(&self, magic: &[u8]) -> bool {
-        let mut first = vec![0; magic.len()];
-        self.bytes().read_exact(&mut first).is_ok() && first == magic
+    /// The first bytes, which tell the format and the encoding.
+    pub(crate) fn head(&self) -> &[u8] {
+        &self.ends[0]
     }
 
     /// What the user should know of the lines that were read, where their code page was a guess.
@@ -113,10 +113,9 @@ impl Bytes {
     fn of_file(path: &Path) -> io::Result<Self> {
         let file = File::open(path)?;
         let metadata = file.metadata()?;
-        if metadata.is_file() && metadata.len() > 0 {
-            Ok(Self::new(file, metadata.len()))
-        } else {
-            Self::of_pipe(file)
+        match metadata.is_file() && metadata.len() > 0 {
+            true => Ok(Self::new(file, metadata.len())),
+            false => Self::of_pipe(file),
         }
     }
 
@@ -126,13 +125,16 @@ impl Bytes {
         Ok(Self::new(copy, length))
     }
 
-    fn ends(&self) -> io::Result<Vec<u8>> {
-        let (mut bytes, mut ends) = (self.clone(), Vec::new());
-        for start in [0, self.length.saturating_sub(END_BYTES)] {
-            bytes.position = start;
-            bytes.by_ref().take(END_BYTES).read_to_end(&mut ends)?;
-        }
-        Ok(ends)
+    /// The next [`BLOCK`] bytes, or what is left.
+    fn block(&mut self) -> io::Result<Vec<u8>> {
+        let mut block = Vec::with_capacity(BLOCK as usize);
+        self.take(BLOCK).read_to_end(&mut block).map(|_| block)
+    }
+
+    fn ends(&self) -> io::Result<[Vec<u8>; 2]> {
+        let mut last = self.clone();
+        last.position = self.length.saturating_sub(BLOCK);
+        Ok([self.clone().block()?, last.block()?])
     }
 
     /// The number of bytes that are still to come.

@@ -40,7 +40,7 @@ pub(super) fn number_columns<'a>(rows: impl IntoIterator<Item = &'a Row>) -> Vec
     let (mut numbers, mut all) = (BTreeMap::new(), 0);
     for row in rows.into_iter().filter(|row| row.has_number()) {
         all += 1;
-        for column in (0..row.len()).filter(|&column| row.is_number(column)) {
+        for column in row.numbers() {
             *numbers.entry(column).or_insert(0) += 1;
         }
     }

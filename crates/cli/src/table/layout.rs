@@ -16,8 +16,8 @@ pub(super) struct Layout {
     pub(super) dialect: Dialect,
     /// Empty if there is none.
     pub(super) header: Row,
-    /// One title per column, unless the file has no header.
-    pub(super) titles: Option<Vec<String>>,
+    /// One title per column, or none if the file has no header.
+    pub(super) titles: Vec<String>,
     /// The new name of each column whose title another column has before it.
     pub(super) renamed: BTreeMap<usize, String>,
     /// Whether the titles are only the column numbers that pandas writes for want of names.
@@ -49,11 +49,11 @@ impl Layout {
         let start = rows.partition_point(|row| Some(row.number) < dialect.first_row);
         let mut rest = rows.split_off(start);
         let header = rows.iter().find(|row| Some(row.number) == dialect.header);
-        let (titles, width) = match &format {
-            Format::Array(array) => (array.titles.clone(), array.width()),
-            _ => header.map_or((None, 0), |h| (Some(names::titles(h, sought)), h.width())),
-        };
         let header = header.cloned().unwrap_or_default();
+        let (titles, width) = match &format {
+            Format::Array(array) => (array.titles.clone(), array.fields.len()),
+            _ => (names::titles(&header, sought), header.width()),
+        };
         let mut above: HashMap<_, Vec<_>> = HashMap::new();
         for row in rows {
             above.entry(row.key()).or_default().push(row);
@@ -73,7 +73,7 @@ impl Layout {
             dialect,
             numbered: header.is_column_numbers(),
             header,
-            renamed: names::suffixed(titles.as_deref().unwrap_or_default()),
+            renamed: names::suffixed(&titles),
             titles,
             above,
             sample: Vec::new(),
@@ -97,26 +97,24 @@ impl Layout {
 
     /// The column's title, or `x1`, `x2`, … where it has none.
     pub(super) fn column_name(&self, column: usize) -> String {
-        let titles = self.titles.as_ref().filter(|_| !self.numbered);
-        let title = titles.and_then(|titles| self.renamed.get(&column).or(titles.get(column)));
+        let title = self.renamed.get(&column).or(self.titles.get(column));
+        let title = title.map(|title| tidy(title));
         let position = column + 1 - usize::from(column > 0 && self.is_index(0));
-        let title = title.map(|title| tidy(title)).filter(|t| !t.is_empty());
+        let title = title.filter(|title| !title.is_empty() && !self.numbered);
         title.unwrap_or_else(|| format!("x{position}"))
     }
 
     /// Whether the column is the row labels that pandas and R write under no name.
     pub(super) fn is_index(&self, column: usize) -> bool {
-        let title = self.titles.as_ref().and_then(|titles| titles.get(column));
-        title.is_some_and(|title| {
-            column == 0 && title.trim().is_empty() || title.trim().starts_with("Unnamed: 0")
-        })
+        let title = self.titles.get(column).map(|title| title.trim());
+        title.is_some_and(|t| column == 0 && t.is_empty() || t.starts_with("Unnamed: 0"))
     }
 
     /// The column of each axis: by title, or by position in a file with no names.
     pub(super) fn columns_of(&self, sought: &[Sought<'_>]) -> Result<Vec<usize>, String> {
         let all: Vec<_> = (0..self.width).filter(|&c| !self.is_index(c)).collect();
         let titles: Vec<_> = all.iter().map(|&column| self.column_name(column)).collect();
-        let nameless = self.titles.is_none() || self.numbered;
+        let nameless = self.titles.is_empty() || self.numbered;
         if nameless && !sought.iter().all(|a| titles.contains(&folded(a.name))) {
             let (columns, axes) = (all.len(), sought.len());
             return (columns == axes).then_some(all).ok_or(format!(

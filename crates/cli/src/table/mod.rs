@@ -54,10 +54,8 @@ pub(crate) struct Dialect {
 impl Dialect {
     /// The row with which the table begins, as far as that is known.
     fn top(&self) -> usize {
-        match self.header {
-            Some(0) => self.first_row.unwrap_or(0),
-            header => header.unwrap_or(0),
-        }
+        let first_row = self.first_row.filter(|_| self.header == Some(0));
+        first_row.or(self.header).unwrap_or(0)
     }
 }
 
@@ -158,24 +156,20 @@ impl Table {
 
     /// The names of the columns that are neither an axis nor an index.
     pub(crate) fn other_names(&self) -> impl Iterator<Item = String> {
-        let others = (0..self.layout.width).filter(|&column| self.is_other(column));
+        let is_other = |&c: &usize| !self.columns.contains(&c) && !self.layout.is_index(c);
+        let others = (0..self.layout.width).filter(is_other);
         others.map(|column| self.column_name(column))
-    }
-
-    fn is_other(&self, column: usize) -> bool {
-        !self.columns.contains(&column) && !self.layout.is_index(column)
     }
 
     /// The file's header. An axis whose column has no title of its own gives it its name.
     pub(crate) fn header(&self, axes: &[Axis]) -> Vec<String> {
-        let layout = &self.layout;
-        let title = |column| match &layout.titles {
-            Some(titles) => titles.get(column).cloned().unwrap_or_default(),
-            None => self.column_name(column),
-        };
-        let mut header: Vec<_> = (0..layout.width).map(title).collect();
+        let (layout, mut header) = (&self.layout, self.layout.titles.clone());
+        if header.is_empty() {
+            header.extend((0..layout.width).map(|column| self.column_name(column)));
+        }
+        header.resize(layout.width, String::new());
         for (&column, axis) in self.columns.iter().zip(axes) {
-            if layout.titles.is_none() || layout.renamed.contains_key(&column) {
+            if layout.titles.is_empty() || layout.renamed.contains_key(&column) {
                 header[column] = axis.name().to_owned();
             }
         }
@@ -201,8 +195,8 @@ mod tests {
         };
         let (source, notes) = (Source::open(file.path(), None)?, &mut Notes::default());
         let (table, _) = read(&source.into(), given, &options, notes)?;
-        let (mut out, all) = (Vec::new(), Vec::from_iter(0..table.len()));
-        table.write(&mut out, &table.header(&[]), &all, notes)?;
+        let mut out = Vec::new();
+        table.write(&mut out, &table.header(&[]), None, &[], notes)?;
         Ok((table.layout.dialect, out))
     }
 

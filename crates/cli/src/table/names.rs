@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, HashMap, HashSet};
 
-use super::number::{self, Decimal, Reading};
+use super::number::{self, Decimal};
 use super::{Row, Sought};
 use crate::output::{self, inert, listed, quoted};
 
@@ -48,16 +48,18 @@ pub(super) fn titles(header: &Row, sought: &[Sought<'_>]) -> Vec<String> {
 pub(super) fn suffixed(titles: &[String]) -> BTreeMap<usize, String> {
     let titles: Vec<_> = titles.iter().map(|title| tidy(title)).collect();
     let (taken, mut counts) = (HashSet::<&String>::from_iter(&titles), HashMap::new());
-    let rename = |(column, title)| {
-        let numbers = counts.entry(title).or_insert(1..);
-        let mut names = numbers.map(|n| (n > 1).then(|| format!("{title}_{n}")));
-        Some((
-            column,
-            names.find(|name| name.as_ref().is_none_or(|n| !taken.contains(n)))??,
-        ))
-    };
-    let filled = titles.iter().enumerate().filter(|(_, t)| !t.is_empty());
-    filled.filter_map(rename).collect()
+    let mut renamed = BTreeMap::new();
+    for (column, title) in titles.iter().enumerate().filter(|(_, t)| !t.is_empty()) {
+        let is_known = counts.contains_key(title);
+        let mut names = counts
+            .entry(title)
+            .or_insert(2..)
+            .map(|n| format!("{title}_{n}"));
+        if is_known && let Some(name) = names.find(|name| !taken.contains(name)) {
+            renamed.insert(column, name);
+        }
+    }
+    renamed
 }
 
 /// The position of `name` among `known`. Letter case counts only where it tells two apart.
@@ -71,17 +73,16 @@ pub(crate) fn find(name: &str, known: &[impl AsRef<str>], kind: &str) -> Result<
 
 /// Like [`find`], but failing that a title may have a unit.
 pub(super) fn find_column(name: &str, titles: &[String]) -> Result<usize, String> {
-    find(name, titles, "column").or_else(|why| match &matching(name, titles, has_unit)[..] {
-        several if several.is_empty() || titles.iter().any(|t| folded(t) == folded(name)) => {
-            Err(why)
-        }
-        &[only] => Ok(only),
-        several => Err(format!(
+    let is_exact = titles.iter().any(|title| folded(title) == folded(name));
+    match &matching(name, titles, has_unit)[..] {
+        &[only] if !is_exact => Ok(only),
+        several @ [_, ..] if !is_exact => Err(format!(
             "{} may be any of the columns {}; give the axis the whole name",
             quoted(name),
             listed(several.iter().map(|&index| &titles[index]))
         )),
-    })
+        _ => find(name, titles, "column"),
+    }
 }
 
 /// The position of the label that `text` names, or whose number it is: pandas writes 2 as 2.0.
@@ -107,10 +108,8 @@ pub(super) fn find_label(text: &str, labels: &[String]) -> Result<usize, String>
 }
 
 fn amount(text: &str) -> Option<f64> {
-    match number::read(text)? {
-        Reading::Plain(value) | Reading::Only(_, value) => Some(value),
-        Reading::Either { .. } => None,
-    }
+    let [point, comma] = number::read(text)?.values();
+    (point == comma).then_some(point)
 }
 
 /// The positions that `fits`, with regard to letter case if any does so.
@@ -119,12 +118,8 @@ fn matching(name: &str, known: &[impl AsRef<str>], fits: fn(&str, &str) -> bool)
         let name = form(name);
         Vec::from_iter((0..known.len()).filter(|&i| fits(&form(known[i].as_ref()), &name)))
     };
-    let exact = under(tidy);
-    if exact.is_empty() {
-        under(folded)
-    } else {
-        exact
-    }
+    let exact = Some(under(tidy)).filter(|found| !found.is_empty());
+    exact.unwrap_or_else(|| under(folded))
 }
 
 fn unknown(name: &str, known: &[impl AsRef<str>], kind: &str) -> String {

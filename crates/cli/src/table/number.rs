@@ -22,13 +22,17 @@ pub(super) enum Reading {
 }
 
 impl Reading {
+    /// The number under a point and under a comma.
+    pub(super) fn values(self) -> [f64; 2] {
+        match self {
+            Self::Plain(value) | Self::Only(_, value) => [value; 2],
+            Self::Either { point, comma } => [point, comma],
+        }
+    }
+
     /// The number, where `mark` settles what is in doubt.
     pub(super) fn under(self, mark: Decimal) -> f64 {
-        match (self, mark) {
-            (Self::Plain(value) | Self::Only(_, value), _)
-            | (Self::Either { point: value, .. }, Decimal::Point)
-            | (Self::Either { comma: value, .. }, Decimal::Comma) => value,
-        }
+        self.values()[mark as usize]
     }
 }
 

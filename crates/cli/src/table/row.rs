@@ -124,12 +124,17 @@ impl Row {
         self.filled().next_back().map_or(0, |last| last + 1)
     }
 
-    pub(super) fn text(&self, column: usize) -> Cow<'_, str> {
+    /// The cell's text, or nothing if it is not stored as text.
+    fn raw(&self, column: usize) -> &str {
         match self.cells.get(column) {
-            Some(Cell::Number(value)) => output::number(*value).into(),
-            Some(Cell::Text(part)) => self.text[part.clone()].into(),
-            Some(Cell::Formula(_)) | None => "".into(),
+            Some(Cell::Text(part)) => &self.text[part.clone()],
+            _ => "",
         }
+    }
+
+    pub(super) fn text(&self, column: usize) -> Cow<'_, str> {
+        let number = self.stored_number(column).map(output::number);
+        number.map_or_else(|| self.raw(column).into(), Cow::from)
     }
 
     /// The cell's number, if the file stores it as one and not as text.
@@ -160,8 +165,13 @@ impl Row {
         self.reading(column).is_some() || self.formula(column).is_some()
     }
 
+    /// The columns of the cells that hold a number.
+    pub(super) fn numbers(&self) -> impl Iterator<Item = usize> {
+        (0..self.len()).filter(|&column| self.is_number(column))
+    }
+
     pub(super) fn has_number(&self) -> bool {
-        (0..self.len()).any(|column| self.is_number(column))
+        self.numbers().next().is_some()
     }
 
     pub(super) fn is_blank(&self, column: usize) -> bool {
@@ -175,16 +185,13 @@ impl Row {
     pub(super) fn is_missing(&self, column: usize) -> bool {
         let text = self.text(column);
         let text = text.trim();
-        let spreadsheet_error =
-            text.starts_with('#') && text.ends_with(['!', '?']) && !text.contains(' ');
-        spreadsheet_error || MISSING.iter().any(|word| word.eq_ignore_ascii_case(text))
+        let is_error = text.starts_with('#') && text.ends_with(['!', '?']) && !text.contains(' ');
+        is_error || MISSING.iter().any(|word| word.eq_ignore_ascii_case(text))
     }
 
     /// Whether the cell holds text that does not begin as a number or a date does.
     pub(super) fn is_word(&self, column: usize) -> bool {
-        matches!(self.cells.get(column), Some(Cell::Text(part)) if is_word(&self.text[part.clone()]))
-            && !self.is_number(column)
-            && !self.is_missing(column)
+        is_word(self.raw(column)) && !self.is_number(column) && !self.is_missing(column)
     }
 
     /// The first cell, by which a setting is known when it comes again.
@@ -201,11 +208,7 @@ impl Row {
     /// The column of the word with which the row begins, if that is `Total` or the like.
     pub(super) fn total_cell(&self) -> Option<usize> {
         let column = self.filled().next()?;
-        let text = self
-            .stored_number(column)
-            .is_none()
-            .then(|| self.text(column))?;
-        let word = text.trim().trim_end_matches(':').trim_end();
+        let word = self.raw(column).trim().trim_end_matches(':').trim_end();
         let is_total = || TOTALS.split('|').any(|t| t.eq_ignore_ascii_case(word));
         (word.starts_with(char::is_alphabetic) && is_total()).then_some(column)
     }
@@ -217,14 +220,8 @@ impl Row {
 
     /// What follows the `#` or `%`, single or repeated, with which the row begins.
     pub(super) fn after_mark(&self) -> Option<&str> {
-        match self.cells.first()? {
-            Cell::Text(part) => ['#', '%'].into_iter().find_map(|mark| {
-                let rest = self.text[part.clone()].strip_prefix(mark)?;
-                Some(rest.trim_start_matches(mark))
-            }),
-            _ => None,
-        }
-        .filter(|_| !self.is_missing(0))
+        let mark = self.raw(0).chars().next().filter(|c| "#%".contains(*c))?;
+        (!self.is_missing(0)).then(|| self.raw(0).trim_start_matches(mark))
     }
 
     /// A mark and words in a single cell, or the fence around a block of Markdown.

@@ -1,15 +1,13 @@
 //! What the rows of a table show of each column: whether it holds numbers, and by which mark.
 
+use super::Dialect;
 use super::first_rows::Quota;
 use super::number::{Decimal, Reading};
 use super::row::Row;
+use crate::output::quoted;
 
-/// A cell that a message may have to name.
-#[derive(Clone, Debug)]
-pub(super) struct Example {
-    pub(super) row: usize,
-    pub(super) text: String,
-}
+/// A cell that a message may have to name: its row, and its text in quotes.
+type Example = (usize, String);
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct Column {
@@ -74,7 +72,7 @@ impl Survey {
             let reading = row.reading(index);
             self.readings.push(reading);
             if let Some(reading) = reading {
-                let values = [Decimal::Point, Decimal::Comma].map(|mark| reading.under(mark));
+                let values = reading.values();
                 let first = *column.first.get_or_insert(values);
                 column.varies = [0, 1].map(|m| column.varies[m] || values[m] != first[m]);
             } else if row.formula(index).is_some() {
@@ -114,28 +112,27 @@ impl Survey {
         [0, 1].map(|mark| numeric().any(|column| column.shows[mark]))
     }
 
-    /// For each column that has a number like 1.234, the mark by which to read it: the one that the
+    /// For each column, the mark by which to read a number like 1.234: the dialect's, the one that the
     /// other numbers of the column or else of the file show, or the one that goes with the separator.
-    pub(super) fn marks(&self, separator: Option<char>) -> Vec<Option<Decimal>> {
-        let file = self.shows();
+    pub(super) fn marks(&self, dialect: &Dialect) -> Vec<Option<Decimal>> {
+        let (file, semicolons) = (self.shows(), dialect.separator == Some(';'));
         let mark = |column: &Column| {
-            let (_, reading) = column.first_doubt.as_ref()?;
-            let has_point =
-                reading.under(Decimal::Point).abs() < reading.under(Decimal::Comma).abs();
-            let semicolons = separator == Some(';');
+            let [point, comma] = column.first_doubt.as_ref()?.1.values();
+            let has_point = point.abs() < comma.abs();
             let customary = [has_point && !semicolons, !has_point && semicolons];
             let clues = [column.shows, file, customary];
-            match clues.into_iter().find(|shown| shown.contains(&true))? {
-                [true, true] => None,
-                [true, false] => Some(Decimal::Point),
-                [false, _] => Some(Decimal::Comma),
-            }
+            let [point, comma] = clues.into_iter().find(|shown| shown.contains(&true))?;
+            (point != comma).then_some(if point {
+                Decimal::Point
+            } else {
+                Decimal::Comma
+            })
         };
+        let mark = |column| dialect.decimal.or_else(|| mark(column));
         self.columns.iter().map(mark).collect()
     }
 }
 
 fn example(row: &Row, column: usize) -> Example {
-    let (row, text) = (row.number, row.text(column).into_owned());
-    Example { row, text }
+    (row.number, quoted(&row.text(column)))
 }

@@ -12,7 +12,7 @@ use anyhow::{Context, Result};
 use super::number::{self, Decimal, Reading};
 use super::row::{Row, Visit};
 use super::survey::Survey;
-use super::{Notes, Table};
+use super::{Dialect, Notes, Table};
 use crate::output::{self, inert, quoted};
 
 impl Table {
@@ -21,44 +21,39 @@ impl Table {
         Ok(self.rows(&[index])?[0].number)
     }
 
-    /// Writes the rows at `indices` in that order, with all their cells.
+    /// Writes the rows at `indices` in that order, or else every row, with all their cells. `added`
+    /// has nothing, or a number for each row.
     pub(crate) fn write(
         &self,
         out: impl Write,
         header: &[String],
-        indices: &[usize],
+        indices: Option<&[usize]>,
+        added: &[f64],
         notes: &mut Notes,
     ) -> Result<()> {
-        let marks = self.marks(notes);
-        if indices.len() == self.len && indices.is_sorted() {
-            return write(out, header, &marks, &|visit| self.scan(visit));
-        }
-        let rows = self.rows(indices)?;
-        write(out, header, &marks, &|visit| each(&rows, visit))
-    }
-
-    /// Writes every row, with one of `values` in a last column.
-    pub(crate) fn write_with(
-        &self,
-        out: impl Write,
-        header: &[String],
-        values: &[f64],
-        notes: &mut Notes,
-    ) -> Result<()> {
+        let indices = indices.filter(|some| some.len() < self.len || !some.is_sorted());
+        let rows = indices.map(|indices| self.rows(indices)).transpose()?;
         write(out, header, &self.marks(notes), &|visit| {
-            let (mut longer, mut values) = (Row::default(), values.iter());
-            self.scan(&mut |row| {
+            let (mut longer, mut added) = (Row::default(), added.iter());
+            let visit = &mut |row: &Row| {
+                let Some(&value) = added.next() else {
+                    return visit(row);
+                };
                 longer.clone_from(row);
                 longer.resize(self.layout.width);
-                longer.push_number(values.next().copied().unwrap_or(f64::NAN));
+                longer.push_number(value);
                 visit(&longer)
-            })
+            };
+            match &rows {
+                Some(rows) => each(rows, visit),
+                None => self.scan(visit),
+            }
         })
     }
 
     /// For each column of numbers, the mark that its text is to be read by.
     fn marks(&self, notes: &mut Notes) -> Vec<Option<Decimal>> {
-        let mut marks = self.survey.marks(self.layout.dialect.separator);
+        let mut marks = self.survey.marks(&self.layout.dialect);
         for (index, (mark, column)) in marks.iter_mut().zip(&self.survey.columns).enumerate() {
             let name = quoted(&self.column_name(index));
             if column.has_formula {
@@ -66,18 +61,14 @@ impl Table {
                     "formulas in column {name} were never calculated, and are printed as empty cells"
                 ));
             }
-            *mark = match (self.layout.dialect.decimal.or(*mark), &column.first_doubt) {
-                _ if !column.holds_numbers() && !self.columns.contains(&index) => None,
-                (None, Some((cell, _))) => {
-                    notes.warn(format!(
-                        "{} in column {name} may have a decimal mark or one of thousands, \
-                         and is printed as it is; --decimal settles it",
-                        quoted(&cell.text)
-                    ));
-                    None
-                }
-                (mark, _) => mark.or(Some(Decimal::Point)),
-            };
+            match (*mark, &column.first_doubt) {
+                _ if !column.holds_numbers() && !self.columns.contains(&index) => *mark = None,
+                (None, Some(((_, text), _))) => notes.warn(format!(
+                    "{text} in column {name} may have a decimal mark or one of thousands, \
+                     and is printed as it is; --decimal settles it"
+                )),
+                _ => *mark = mark.or(Some(Decimal::Point)),
+            }
         }
         marks
     }
@@ -103,7 +94,7 @@ impl Table {
         let mut kept = self.kept.iter();
         let mut is_kept = || kept.next() == Some(&true);
         self.layout
-            .walk(&mut |row, aside| Ok(aside.is_some() || !is_kept() || visit(row)?))
+            .walk(|row, aside| Ok(aside.is_some() || !is_kept() || visit(row)?))
     }
 }
 
@@ -142,27 +133,20 @@ fn write(
         survey.trust(&printed);
         Ok(true)
     })?;
-    let mut read_back = survey.marks(Some(',')).into_iter().zip(meant);
+    let mut read_back = survey.marks(&Dialect::default()).into_iter().zip(meant);
     let rewrite = read_back.any(|(read, [point, comma])| {
         point && read != Some(Decimal::Point) || comma && read != Some(Decimal::Comma)
     });
 
     let (mut out, mut count) = (BufWriter::new(out), 0);
-    write_row(
-        &mut out,
-        header.iter().map(|name| as_text(name.into())),
-        None,
-    )
-    .context(FAILED)?;
+    let names = header.iter().map(|name| as_text(name.into()));
+    write_row(&mut out, names, None).context(FAILED)?;
     rows(&mut |row| {
         count += 1;
-        let cell = |column| match (row.text(column), mark(row, column)) {
-            (text, Some(mark)) if rewrite => (certain(text, mark), true),
-            (text, mark) => (text, mark.is_some()),
-        };
-        // Among numbers, `-inf` and a dash are no text.
-        let cells = (0..header.len()).map(|column| match cell(column) {
-            (text, true) if text.starts_with(['+', '-']) && row.is_missing(column) => text,
+        let cells = (0..header.len()).map(|column| match (row.text(column), mark(row, column)) {
+            // Among numbers, `-inf` and a dash are no text.
+            (text, Some(_)) if text.starts_with(['+', '-']) && row.is_missing(column) => text,
+            (text, Some(mark)) if rewrite => as_text(certain(text, mark)),
             (text, _) => as_text(text),
         });
         // Without quotes, a last row that is labelled "mean" would be passed over as a total.

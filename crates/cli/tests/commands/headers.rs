@@ -248,7 +248,7 @@ fn a_name_that_came_before_gets_a_suffix() {
     );
     let all = folder.run("thin file -n 1");
     assert_eq!(all.out, "t,a,t_3,t_2\n1,2,11,8\n");
-    assert!(all.err.contains("the later ones are called \"t_3\""));
+    assert!(all.err.contains("the later ones are \"t_3\""));
     let named = folder.run("thin file -n 1 --axis t=0:2 t_3=10:12").err;
     assert!(named.contains("share a name") && !named.contains("outside"));
     let other = folder.run("thin file -n 1 --axis a");

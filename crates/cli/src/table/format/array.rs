@@ -17,7 +17,7 @@ const BLOCK: usize = 4 << 20;
 const MAX_COLUMNS: usize = 1 << 17;
 
 /// One column, and where it lies in a row.
-struct Field {
+pub(crate) struct Field {
     name: String,
     kind: TypeStr,
     part: Range<usize>,
@@ -26,9 +26,9 @@ struct Field {
 pub(crate) struct Array {
     /// From the first value on.
     bytes: Bytes,
-    fields: Vec<Field>,
+    pub(crate) fields: Vec<Field>,
     /// The names of the fields, if the array has records.
-    pub(crate) titles: Option<Vec<String>>,
+    pub(crate) titles: Vec<String>,
     /// Whether the file holds one whole column after another.
     by_columns: bool,
     height: usize,
@@ -38,7 +38,7 @@ pub(crate) struct Array {
 impl Array {
     /// Nothing if the file is of another kind.
     pub(crate) fn open(source: &Source) -> Result<Option<Self>> {
-        if !source.starts_with(MAGIC) {
+        if !source.head().starts_with(MAGIC) {
             return Ok(None);
         }
         let mut bytes = source.bytes();
@@ -48,19 +48,15 @@ impl Array {
         let has_names = matches!(dtype, DType::Record(_));
         let is_unreadable = matches!(&dtype, DType::Plain(kind) if !is_plain(kind));
         if is_unreadable || dtype.uses_pickled_array() {
-            refuse!(
-                "values of type {} cannot be read; save the array after .astype(float)",
-                dtype.descr()
-            );
+            let kind = dtype.descr();
+            refuse!("values of type {kind} cannot be read; save the array after .astype(float)");
         }
         let (height, dtype) = match *header.shape() {
             [height] => (height, dtype),
             [height, width] if !has_names && width > 0 => {
                 (height, DType::Array(width, dtype.into()))
             }
-            ref shape => refuse!(
-                "the array has shape {shape:?}; it needs one row per point and one column per axis"
-            ),
+            ref shape => refuse!("the array has shape {shape:?}, not (points, axes)"),
         };
         let row_size = dtype.num_bytes().unwrap_or(usize::MAX);
         if row_size == 0 || (row_size as u64).saturating_mul(height) > bytes.remaining() {
@@ -68,22 +64,17 @@ impl Array {
         }
         let mut fields = Vec::new();
         if row_size > BLOCK || flatten(String::new(), &dtype, &mut 0, &mut fields).is_none() {
-            refuse!(
-                "a row has over {MAX_COLUMNS} values or {BLOCK} bytes; is the array transposed?"
-            );
+            refuse!("a row has over {MAX_COLUMNS} values or {BLOCK} bytes; is it transposed?");
         }
+        let names = fields.iter().map(|field| field.name.clone());
         Ok(Some(Self {
             bytes,
-            titles: has_names.then(|| fields.iter().map(|field| field.name.clone()).collect()),
+            titles: names.filter(|_| has_names).collect(),
             fields,
             by_columns: header.order() == Order::Fortran && !has_names,
             height: height as usize,
             row_size,
         }))
-    }
-
-    pub(crate) fn width(&self) -> usize {
-        self.fields.len()
     }
 
     pub(super) fn scan(&self, visit: Visit<'_>) -> Result<()> {

@@ -38,6 +38,7 @@ pub(crate) fn declared(line: &str) -> Option<char> {
 
 /// Makes rows of lines. The `csv` crate would forgive a quote that never closes, and swallow the
 /// rows below it.
+#[derive(Default)]
 pub(crate) struct Splitter {
     /// A space stands for any run of white space.
     separator: char,
@@ -45,17 +46,15 @@ pub(crate) struct Splitter {
     row: Row,
     /// The text so far of a quoted cell that goes on in the next line.
     open: Option<String>,
-    only_comments: bool,
+    /// Whether a line has come that is no comment.
+    has_begun: bool,
 }
 
 impl Splitter {
     pub(crate) fn new(separator: char) -> Self {
         Self {
             separator,
-            lines: 0,
-            row: Row::default(),
-            open: None,
-            only_comments: true,
+            ..Self::default()
         }
     }
 
@@ -87,10 +86,10 @@ impl Splitter {
     /// A comment stays one cell. Among the data it needs a space, since `#2` may be a run's name.
     fn split_at_spaces(&mut self, text: &str) {
         let rest = text.strip_prefix(['#', '%']);
-        if rest.is_some_and(|rest| self.only_comments || rest.starts_with(' ')) {
+        if rest.is_some_and(|rest| !self.has_begun || rest.starts_with(' ')) {
             self.row.split(text, std::iter::once(text));
         } else {
-            self.only_comments &= text.is_empty();
+            self.has_begun |= !text.is_empty();
             let words = text.split_whitespace().map(|word| word.trim_matches('"'));
             self.row.split(text, words);
         }

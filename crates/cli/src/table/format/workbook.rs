@@ -59,7 +59,10 @@ pub(crate) struct Workbook {
 impl Workbook {
     /// Nothing unless the file begins as a zip archive (xlsx, ods) or a compound file (xls) does.
     pub(crate) fn open(source: &Source) -> Result<Option<Self>> {
-        if !source.starts_with(b"PK\x03\x04") && !source.starts_with(b"\xd0\xcf\x11\xe0") {
+        if !matches!(
+            source.head().get(..4),
+            Some(b"PK\x03\x04" | b"\xd0\xcf\x11\xe0")
+        ) {
             return Ok(None);
         }
         let Ok(sheets) = calamine::open_workbook_auto_from_rs(source.bytes()) else {

@@ -10,7 +10,7 @@ use anyhow::Result;
 
 use super::parting::part_names;
 use super::shape::{self, could_name, words};
-use crate::failure::refuse;
+use crate::failure::bad_input;
 use crate::table::first_rows::number_columns;
 use crate::table::names::{folded, has_unit, titles};
 use crate::table::{Dialect, Notes, Row, Sought};
@@ -26,37 +26,39 @@ pub(super) fn find(
         return Ok((None, 0));
     }
     let spaced = dialect.separator == Some(' ');
+    let given = dialect.header.map(|number| {
+        let position = rows.iter().position(|row| row.number == number);
+        position.ok_or_else(|| bad_input!("--header {number}: that row is empty"))
+    });
+    let given = given.transpose()?;
     if dialect.separator.is_some() {
-        part_names(rows, spaced, sought);
+        part_names(
+            &mut rows[given.unwrap_or(0)..],
+            spaced,
+            given.is_some(),
+            sought,
+        );
     }
     let mut words = below_settings(rows).unwrap_or(0..0);
-    let end = dialect
-        .first_row
-        .map(|first| rows.partition_point(|row| row.number < first));
-    if let Some(end) = end {
+    let end = rows.partition_point(|row| dialect.first_row.is_none_or(|n| row.number < n));
+    if dialect.first_row.is_some() {
         // What has numbers and stands above the last words is settings.
-        let last = rows[..end]
-            .iter()
-            .rposition(|row| !row.has_number() && row.width() > 1);
-        let settings = rows[..last.unwrap_or(0)].iter().rposition(Row::has_number);
+        let is_words = |row: &Row| !row.has_number() && row.width() > 1;
+        let last = rows[..end].iter().rposition(is_words).unwrap_or(0);
+        let settings = rows[..last].iter().rposition(Row::has_number);
         words = settings.map_or(0, |position| position + 1)..end;
     }
-    let header = match dialect.header {
-        Some(number) => match rows.iter().position(|row| row.number == number) {
-            None => refuse!("--header {number}: that row is empty"),
-            Some(position) => Some((position, None)),
-        },
-        None => by_names(rows, words.start, sought)
-            .or_else(|| counts_columns(rows).then_some(0))
-            .map(|position| (position, None))
-            .or_else(|| shape::find(rows, words.start, spaced, sought.is_empty())),
+    let certain = given.or_else(|| by_names(rows, words.start, sought));
+    let header = match certain.or_else(|| counts_columns(rows).then_some(0)) {
+        Some(position) => Some((position, None)),
+        None => shape::find(rows, words.start, spaced, sought.is_empty()),
     };
-    let header = header.filter(|&(position, _)| end.is_none_or(|end| position < end));
+    let header = header.filter(|&(position, _)| position < end);
     if let Some((position, rival)) = header {
         let row = rows[position].number;
         if position > 0 {
             notes.note(format!(
-                "the header is row {row}; what stands above it is not read as data"
+                "the header is row {row}; rows above it are no data"
             ));
         }
         if let Some(rival) = rival.map(|rival| rows[rival].number) {
@@ -78,10 +80,10 @@ pub(super) fn find(
         _ if number_columns(&*rows).len() > 1 => rows.iter().take_while(is_title).count(),
         _ => 0,
     };
-    if let Some(row) = rows.get(start).filter(|_| start > 0 && end.is_none()) {
+    if let Some(row) = rows[..end].get(start).filter(|_| start > 0) {
+        let row = row.number;
         notes.note(format!(
-            "the data begins in row {}, below titles or settings; if not, give --first-row",
-            row.number
+            "the data begins in row {row}, unless --first-row says otherwise"
         ));
     }
     Ok((header, start))
@@ -104,21 +106,17 @@ fn below_settings(rows: &[Row]) -> Option<Range<usize>> {
 
 /// As [`below_settings`], where the settings are told by their first word alone.
 fn below_words(rows: &[Row]) -> Option<Range<usize>> {
-    let start = rows
-        .iter()
-        .position(|row| !row.is_word(0) && row.has_number())?;
+    let start = rows.iter().position(|r| !r.is_word(0) && r.has_number())?;
     let top = rows[..start].iter().rposition(Row::has_number)? + 1;
     let numeric = number_columns(&rows[start..]);
     let heads = |row: &Row| 2 * words(row, &numeric) > numeric.len();
     // A few runs with names, of which one failed, look much the same. But runs are not marked as
     // comments or keys, and their numbers are whole.
-    let is_marked = rows[..top]
-        .iter()
-        .all(|row| row.after_mark().is_some() || row.is_key(0));
+    let has_mark = |row: &Row| row.after_mark().is_some() || row.is_key(0);
     let is_fraction = |row: &Row| row.is_number(0) && row.text(0).contains(['.', ',']);
     let is_measured = rows[start..].iter().any(is_fraction)
         && rows[top..start].iter().any(|row| could_name(row, &numeric));
-    let is_table = top <= 3 && heads(&rows[0]) && !is_marked && !is_measured;
+    let is_table = top <= 3 && heads(&rows[0]) && !rows[..top].iter().all(has_mark) && !is_measured;
     let numbered = rows[start..].iter().filter(|row| !row.is_word(0)).count();
     let worded = rows[start..].iter().filter(|row| row.is_word(0));
     let known = |row: &&Row| rows[..start].iter().any(|old| old.text(0) == row.text(0));
@@ -132,24 +130,24 @@ pub(super) fn named(row: &Row, sought: &[Sought<'_>]) -> (usize, usize) {
         return (0, 0);
     }
     let titles: Vec<_> = titles(row, sought).iter().map(|t| folded(t)).collect();
-    let (mut found, mut exact) = (0, 0);
-    for name in sought.iter().map(|axis| folded(axis.name)) {
-        let is_exact = titles.contains(&name);
-        exact += usize::from(is_exact);
-        found += usize::from(is_exact || titles.iter().any(|title| has_unit(title, &name)));
-    }
-    (found, exact)
+    let names = || sought.iter().map(|axis| folded(axis.name));
+    let is_found = |name: &String| titles.iter().any(|t| t == name || has_unit(t, name));
+    let exact = names().filter(|name| titles.contains(name)).count();
+    (names().filter(is_found).count(), exact)
 }
 
 /// The row that names the most axes. One with numbers too is more likely a setting: `speed,3000`.
 fn by_names(rows: &[Row], settings: usize, sought: &[Sought<'_>]) -> Option<usize> {
     let scores = rows.iter().enumerate().filter_map(|(position, row)| {
         let (found, exact) = named(row, sought);
-        let numbers = (0..row.len()).filter(|&column| row.is_number(column));
-        let is_setting = position < settings;
+        let plain = || (row.numbers().count(), position < settings);
         (found > 0).then(|| {
-            let plain = (numbers.count(), is_setting, Reverse((row.width(), exact)));
-            (Reverse(found), plain, position)
+            (
+                Reverse(found),
+                plain(),
+                Reverse((row.width(), exact)),
+                position,
+            )
         })
     });
     scores.min().map(|(.., position)| position)
@@ -157,9 +155,7 @@ fn by_names(rows: &[Row], settings: usize, sought: &[Sought<'_>]) -> Option<usiz
 
 /// Whether pandas wrote `0,1,2` for want of names. It writes its floats with a mark, even `1.0`.
 fn counts_columns(rows: &[Row]) -> bool {
-    let fractional =
-        |row: &Row| (0..row.len()).all(|column| row.text(column).contains(['.', ',', 'e']));
-    rows[0].is_column_numbers()
-        && rows.len() > 1
-        && (rows[0].is_blank(0) || rows[1..].iter().all(fractional))
+    let fractional = |row: &Row| (0..row.len()).all(|c| row.text(c).contains(['.', ',', 'e']));
+    let is_numbered = rows.len() > 1 && rows[0].is_column_numbers();
+    is_numbered && (rows[0].is_blank(0) || rows[1..].iter().all(fractional))
 }

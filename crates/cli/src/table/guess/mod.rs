@@ -25,11 +25,8 @@ pub(super) fn layout(
     sought: &[Sought<'_>],
     notes: &mut Notes,
 ) -> Result<Layout> {
-    let rows = [
-        dialect.header.map(|row| row.saturating_add(1)),
-        dialect.first_row,
-        dialect.last_row,
-    ];
+    let below_header = dialect.header.map(|row| row.saturating_add(1));
+    let rows = [below_header, dialect.first_row, dialect.last_row];
     if !rows.iter().flatten().is_sorted() {
         refuse!("--first-row must lie below --header, and --last-row below that or on it");
     }

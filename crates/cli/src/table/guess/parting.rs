@@ -8,13 +8,13 @@ use crate::table::{Row, Sought};
 /// Parts anew the rows above the numbers that, read otherwise, have a name for each column: a
 /// comment, or names that have spaces in them where spaces are the separator. Of several comments
 /// only the last counts, with the one before if the last gives units, or one that names an axis.
-pub(super) fn part_names(rows: &mut [Row], spaced: bool, sought: &[Sought<'_>]) {
+/// `given` says that the first row is the header.
+pub(super) fn part_names(rows: &mut [Row], spaced: bool, given: bool, sought: &[Sought<'_>]) {
     let length = usual_length(rows.iter().filter(|row| row.has_number()));
     let is_data = |row: &Row| row.len() == length && row.has_number() && !row.is_key(0);
     // A title may have a number too, as in `Test bench 4`.
     let numeric = number_columns(&*rows);
-    let is_title =
-        |row: &Row| row.is_word(0) && !numeric.iter().all(|&column| row.is_number(column));
+    let is_title = |row: &Row| row.is_word(0) && !numeric.iter().all(|&c| row.is_number(c));
     let first = usize::from(rows.first().is_some_and(is_title));
     let start = (first..rows.len()).find(|&position| is_data(&rows[position]));
     let length = match (length, rows.last()) {
@@ -34,13 +34,14 @@ pub(super) fn part_names(rows: &mut [Row], spaced: bool, sought: &[Sought<'_>]) 
             _ => continue,
         };
         let wide_gaps = line.split('\t').flat_map(|part| part.split("  "));
-        let ways: [Vec<String>; 5] = [
-            line.split_whitespace().map(str::to_owned).collect(),
-            with_units(&line),
-            wide_gaps.map(|name| name.trim().to_owned()).collect(),
-            line.split('"').map(|name| name.trim().to_owned()).collect(),
+        let with_units = with_units(&line);
+        let ways: [Vec<&str>; 5] = [
+            line.split_whitespace().collect(),
+            with_units.iter().map(String::as_str).collect(),
+            wide_gaps.map(str::trim).collect(),
+            line.split('"').map(str::trim).collect(),
             // The sign is the name of the first column.
-            whole.split_whitespace().map(str::to_owned).collect(),
+            whole.split_whitespace().collect(),
         ];
         for mut way in ways {
             way.retain(|name| !name.is_empty());
@@ -51,10 +52,10 @@ pub(super) fn part_names(rows: &mut [Row], spaced: bool, sought: &[Sought<'_>]) 
                 let mark = if keeps_mark { "# " } else { "" };
                 parted.push_text(&format!("{mark}{}", name.trim_matches('"')));
             }
-            let has_sign = way.first().is_some_and(|name| name == "#" || name == "%");
-            let may_name = spaced && is_last && way.first().is_some_and(|name| name != "#");
+            let has_sign = way.first().is_some_and(|&name| name == "#" || name == "%");
+            let may_name = spaced && is_last && way.first().is_some_and(|&name| name != "#");
             let names_axis = named(&parted, sought).0 > 0 && (spaced || !has_sign);
-            let fits = !marked || may_name || names_axis;
+            let fits = !marked || may_name || names_axis || given && position == 0;
             if way.len() == length && fits {
                 *row = parted;
                 break;
@@ -66,13 +67,12 @@ pub(super) fn part_names(rows: &mut [Row], spaced: bool, sought: &[Sought<'_>]) 
 /// The words of `line`, each together with the unit that follows it: `T (K)`, `t / s`.
 fn with_units(line: &str) -> Vec<String> {
     let mut names: Vec<String> = Vec::new();
+    let is_open = |name: &str| name.matches(['[', '(']).count() > name.matches([']', ')']).count();
     for word in line.split_whitespace() {
-        let is_open = |name: &str| {
-            name.ends_with('/')
-                || name.matches(['[', '(']).count() > name.matches([']', ')']).count()
-        };
         match names.last_mut() {
-            Some(name) if word.starts_with(['[', '(', '/']) || is_open(name) => {
+            Some(name)
+                if word.starts_with(['[', '(', '/']) || name.ends_with('/') || is_open(name) =>
+            {
                 *name += &format!(" {word}");
             }
             _ => names.push(word.to_owned()),

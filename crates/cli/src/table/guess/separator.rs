@@ -18,10 +18,7 @@ const SEPARATORS: [char; 5] = ['\t', ';', ',', '|', ' '];
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Fit {
     /// By the digits that it frees as numbers, and then by the rows of unusual length.
-    Partial {
-        digits: usize,
-        uneven: Reverse<usize>,
-    },
+    Partial(usize, Reverse<usize>),
     /// It frees numbers, and every row has the length of the first.
     Perfect,
 }
@@ -47,18 +44,15 @@ pub(super) fn detect(
     }
     if is_ours(&lines, sought) {
         return Ok(',');
+    } else if is_one_named_column(&lines, dialect.decimal, sought, notes) {
+        return Ok('\t');
     }
-    match (is_one_named_column(&lines, sought), dialect.decimal) {
-        (Verdict::Yes, _) | (Verdict::Perhaps, Some(Decimal::Comma)) => return Ok('\t'),
-        (Verdict::Perhaps, None) => notes.warn(
-            "commas are read as parting two columns; if they are decimal marks, give --decimal comma",
-        ),
-        _ => {}
-    }
-    Ok(match (best(&lines), best(table_in(&lines))) {
+    let table = table_in(&lines);
+    // Commas that fit poorly may be decimal marks.
+    let is_column = 2 * table.iter().filter_map(|line| number::read(line)).count() > table.len();
+    Ok(match (best(&lines), best(table)) {
         (Some((separator, Fit::Perfect)), _) | (_, Some((separator, Fit::Perfect))) => separator,
-        (_, Some((separator, _))) if separator != ',' => separator,
-        // Commas that fit so poorly may be decimal marks.
+        (_, Some((separator, _))) if separator != ',' || !is_column => separator,
         (all, _) => all.map_or('\t', |(separator, _)| separator),
     })
 }
@@ -96,7 +90,7 @@ fn best(lines: &[String]) -> Option<(char, Fit)> {
     let with_fit = |separator| Some((separator, fit(lines, separator)?));
     let mut fits: Vec<_> = SEPARATORS.into_iter().filter_map(with_fit).collect();
     // Spaces part whatever tabs do, and the words of a note as well.
-    if let Some(('\t', Fit::Perfect | Fit::Partial { digits: 1.., .. })) = fits.first() {
+    if let Some(('\t', Fit::Perfect | Fit::Partial(1.., _))) = fits.first() {
         fits.retain(|&(separator, _)| separator != ' ');
     }
     fits.into_iter().min_by_key(|&(_, fit)| Reverse(fit))
@@ -106,14 +100,12 @@ fn best(lines: &[String]) -> Option<(char, Fit)> {
 fn fit(lines: &[String], separator: char) -> Option<Fit> {
     // A broken quote is reported later, under the separator that the lines favour without it.
     let unquoted = lines.iter().map(|line| line.replace('"', ""));
-    let rows = split(lines, separator).or_else(|_| split(unquoted, separator));
-    let rows = rows.ok()?;
+    let rows = split(lines, separator).or_else(|| split(&Vec::from_iter(unquoted), separator))?;
     let length = usual_length(&rows);
-    let numbers = rows.iter().flat_map(|row| {
-        let columns = (0..row.len()).filter(|&column| row.is_number(column));
-        columns.map(|column| row.text(column))
-    });
-    let numbers: Vec<_> = numbers.collect();
+    let mut numbers = Vec::new();
+    for row in &rows {
+        numbers.extend(row.numbers().map(|column| row.text(column)));
+    }
     let is_prose = separator == ' ' && numbers.len() * 4 < rows.len() * length;
     if length < 2 || is_prose {
         return None;
@@ -125,62 +117,49 @@ fn fit(lines: &[String], separator: char) -> Option<Fit> {
     let uneven = Reverse(rows.iter().filter(|row| !is_even(row)).count());
     // Decimal commas make even rows too, unless there is a header.
     let by_chance = separator == ',' && rows[0].has_number();
-    Some(match (digits, uneven) {
-        (1.., Reverse(0)) if !by_chance && separator != ' ' => Fit::Perfect,
-        _ => Fit::Partial { digits, uneven },
-    })
+    let is_perfect = digits > 0 && uneven.0 == 0 && !by_chance && separator != ' ';
+    let fit = Fit::Partial(digits, uneven);
+    Some(if is_perfect { Fit::Perfect } else { fit })
 }
 
-/// The rows that are no comments.
-fn split(lines: impl IntoIterator<Item = impl AsRef<str>>, separator: char) -> Result<Vec<Row>> {
+/// The rows that are no comments, unless a quote is broken.
+fn split(lines: &[String], separator: char) -> Option<Vec<Row>> {
     let (mut splitter, mut rows) = (Splitter::new(separator), Vec::new());
     for line in lines {
-        let row = splitter.feed(line.as_ref())?;
+        let row = splitter.feed(line).ok()?;
         rows.extend(row.filter(|row| !row.is_comment()).cloned());
     }
     // The lines may well end within a quoted cell, but not after a great many of them.
-    match splitter.finish() {
-        Err(error) if rows.len() < Quota::ROWS / 10 => Err(error),
-        _ => Ok(rows),
-    }
-}
-
-enum Verdict {
-    Yes,
-    Perhaps,
-    No,
+    (splitter.finish().is_ok() || rows.len() >= Quota::ROWS / 10).then_some(rows)
 }
 
 /// Under a lone name, `1,5` is one number and not two, unless a line above has commas too.
-fn is_one_named_column(lines: &[String], sought: &[Sought<'_>]) -> Verdict {
-    let start = lines.iter().take_while(|line| is_word(line)).count();
-    let (top, rest) = lines.split_at(start);
+fn is_one_named_column(
+    lines: &[String],
+    decimal: Option<Decimal>,
+    sought: &[Sought<'_>],
+    notes: &mut Notes,
+) -> bool {
+    let (top, rest) = lines.split_at(lines.iter().take_while(|line| is_word(line)).count());
     let values = Vec::from_iter(rest.iter().filter(|line| !line.starts_with(['#', '%'])));
     let (Some(last), [others @ .., _]) = (top.last(), &values[..]) else {
-        return Verdict::No;
+        return false;
     };
     let name = last.trim_start_matches(['#', '%']);
     let is_value = |line: &&String| !line.contains(' ') && number::read(line).is_some();
-    if name.trim().contains(['\t', ';', '|'])
-        || top.iter().any(|line| line.contains(','))
-        || !values.iter().all(is_value)
-    {
-        return Verdict::No;
-    }
+    let is_parted = name.trim().contains(['\t', ';', '|']) || top.concat().contains(',');
     let is_axis = sought.iter().any(|axis| folded(axis.name) == folded(name));
     let is_alone = values.len() + 1 == lines.len() && last.starts_with(char::is_alphabetic);
-    // A comment may stand above anything. The last row proves nothing, as it may be cut.
-    let may_be_pairs = name.len() < last.len()
-        && others.iter().all(|line| line.contains(','))
-        && values[0].contains(',');
-    if is_axis || is_alone {
-        Verdict::Yes
-    } else if name.trim().contains(' ') {
-        // Among other lines of text, a phrase is more likely a title.
-        Verdict::No
-    } else if may_be_pairs {
-        Verdict::Perhaps
-    } else {
-        Verdict::Yes
+    // Among other lines of text, a phrase is more likely a title.
+    let is_title = !is_axis && !is_alone && name.trim().contains(' ');
+    if is_parted || is_title || !values.iter().all(is_value) {
+        return false;
     }
+    // A comment may stand above anything. The last row proves nothing, as it may be cut.
+    let has_commas = others.iter().chain(&values[..1]).all(|l| l.contains(','));
+    let may_be_pairs = !is_axis && name.len() < last.len() && has_commas;
+    if may_be_pairs && decimal.is_none() {
+        notes.warn("commas are read as parting two columns; for one, give --decimal comma");
+    }
+    !may_be_pairs || decimal == Some(Decimal::Comma)
 }

@@ -6,15 +6,6 @@ use super::units;
 use crate::table::first_rows::{number_columns, usual_length};
 use crate::table::row::Row;
 
-/// Which of two rows of words has the names. The other is a title, a setting, a remark or units.
-#[derive(Clone, Copy, PartialEq)]
-enum Names {
-    Upper,
-    LikelyUpper,
-    LikelyLower,
-    Lower,
-}
-
 /// The position of the header, and of another row that may just as well be it.
 type Header = (usize, Option<usize>);
 
@@ -31,8 +22,8 @@ pub(super) fn find(rows: &[Row], start: usize, spaced: bool, needs_names: bool) 
     let columns = usual_length(data());
     let has_columns = data().any(|row| row.width() > 1);
     let has_index = data().take(2).map(|row| row.text(0)).eq(["0", "1"]);
-    let mut best: Option<(Header, usize)> = None;
-    let mut last_words = start;
+    // The header so far, with its number of names.
+    let (mut best, mut rival, mut last_words) = (None::<(usize, usize)>, None, start);
     for (position, row) in rows.iter().enumerate().skip(start) {
         let numbers = numeric.iter().filter(|&&c| row.is_number(c)).count();
         // Below a full header, a row with any number is data, however broken.
@@ -41,7 +32,7 @@ pub(super) fn find(rows: &[Row], start: usize, spaced: bool, needs_names: bool) 
             break;
         }
         let is_phrase = row.text(0).split_whitespace().count() > 2;
-        let is_named = best.is_some_and(|((above, _), _)| !rows[above].is_comment());
+        let is_named = best.is_some_and(|(above, _)| !rows[above].is_comment());
         let is_remark = row.is_comment() && (has_columns || is_named && is_phrase);
         // pandas leaves its index without a name.
         let nameable = numeric.len() - usize::from(numeric[0] == 0 && row.is_blank(0));
@@ -49,38 +40,33 @@ pub(super) fn find(rows: &[Row], start: usize, spaced: bool, needs_names: bool) 
             continue;
         }
         let filled = row.filled().count() + usize::from(has_index && row.is_blank(0));
-        let names = best.map_or(Names::Lower, |((above, _), most)| {
-            let (above, between) = (&rows[above], &rows[above + 1..position]);
-            let is_comment = row.after_mark().is_some();
-            let may_be_prose = columns == 1 || spaced && filled == columns;
-            let is_title = most > columns && (may_be_prose || !could_name(above, &numeric));
-            let follows = rows[last_words + 1..position].iter().all(Row::is_comment);
-            if filled < most && !is_title || is_comment && between.iter().any(is_units) {
-                Names::Upper
-            } else if follows || spaced && is_comment {
-                weigh(above, row, &rows[position + 1..], &numeric, spaced)
-            } else {
-                Names::Lower
-            }
-        });
+        let follows = (last_words + 1..position).all(|between| rows[between].is_comment());
         last_words = position;
-        match (names, &mut best) {
-            (Names::Upper, _) => {}
-            (Names::LikelyUpper, Some(((_, rival), _))) => *rival = rival.or(Some(position)),
-            _ => {
-                let rival = best.map(|((above, _), _)| above);
-                let rival = rival.filter(|_| names == Names::LikelyLower);
-                best = Some(((position, rival), filled));
-            }
+        let Some((upper, most)) = best else {
+            best = Some((position, filled));
+            continue;
+        };
+        let (above, is_comment) = (&rows[upper], row.after_mark().is_some());
+        let may_be_prose = columns == 1 || spaced && filled == columns;
+        let is_title = most > columns && (may_be_prose || !could_name(above, &numeric));
+        let is_weighed = follows || spaced && is_comment;
+        if filled < most && !is_title
+            || is_comment && rows[upper + 1..position].iter().any(is_units)
+        {
+            continue;
+        } else if is_weighed && has_names(above, row, &rows[position + 1..], &numeric, spaced) {
+            let is_plain_units = is_units(row) && !is_comment && row.number == above.number + 1;
+            rival = rival.or((!is_plain_units && could_name(row, &numeric)).then_some(position));
+        } else {
+            best = Some((position, filled));
+            rival = (is_weighed && most == filled && could_name(above, &numeric)).then_some(upper);
         }
     }
-    let ((position, rival), _) = best?;
-    let is_units = has_numbered_channels(&rows[..=position]);
-    Some(if is_units {
-        (position - 1, None)
-    } else {
-        (position, rival)
-    })
+    let (position, _) = best?;
+    match &rows[..=position] {
+        [.., above, row] if are_numbered_channels(above, row) => Some((position - 1, None)),
+        _ => Some((position, rival)),
+    }
 }
 
 /// Whether a row is symbols of units and nothing else. A lone `%` is an empty comment.
@@ -90,15 +76,16 @@ fn is_units(row: &Row) -> bool {
     !is_empty && row.filled().all(has_symbols)
 }
 
-/// Weighs two rows of words, of which `row` follows `above`.
-fn weigh(above: &Row, row: &Row, below: &[Row], numeric: &[usize], spaced: bool) -> Names {
+/// Whether `above` has the names, and not the `row` of words that follows it. The other is a title,
+/// a setting, a remark or units.
+fn has_names(above: &Row, row: &Row, below: &[Row], numeric: &[usize], spaced: bool) -> bool {
     let (upper, lower) = (texts(above, numeric), texts(row, numeric));
     if lower.iter().any(|text| units::is_sign(text)) || repeats(&lower) && !repeats(&upper) {
-        return Names::Upper;
+        return true;
     }
     let has = |name: &str| lower.iter().any(|text| text == name);
     if !fills(above, numeric) || has("x") && has("y") {
-        return Names::Lower;
+        return false;
     }
     let (is_marked, is_comment) = (above.after_mark().is_some(), row.after_mark().is_some());
     let most = above.filled().count();
@@ -113,31 +100,25 @@ fn weigh(above: &Row, row: &Row, below: &[Row], numeric: &[usize], spaced: bool)
     // Names such as T and V are symbols too. Then their own units may follow.
     let has_units = next.is_some_and(|next| is_units(next) && !next.has_number());
     if lower.iter().all(|text| units::is_symbol(text)) && !has_units && !(is_comment && is_phrase) {
-        return match is_set_apart || is_comment {
-            true => Names::LikelyUpper,
-            false => Names::Upper,
-        };
+        return true;
     }
     // Between spaces, any comment of so many words has a cell for each column.
     let is_wide_title = most > row.width() && (is_sentence || !could_name(above, numeric));
     let is_title = is_wide_title || is_sentence && above.has_number();
     let is_remark = spaced && is_comment && !is_marked && !is_title;
     if is_remark && (begins_small || next.is_none_or(Row::has_number)) {
-        return Names::LikelyUpper;
+        return true;
     }
     let is_narrow = most < row.filled().count() && !above.is_blank(0);
     if !could_name(above, numeric) || is_set_apart || is_narrow || is_marked && is_comment {
-        return Names::Lower;
+        return false;
     }
     // A title begins with a whole word. It is a sentence, or a setting such as `Operator,Bob`.
     let mut parts = lower.iter().flat_map(|text| text.split('/'));
     let may_be_title = upper.first().is_some_and(|first| first.chars().count() > 1)
         && (most <= 2 || is_sentence)
         && !(begins_small && parts.any(units::is_symbol));
-    match is_marked || may_be_title {
-        true => Names::LikelyLower,
-        false => Names::LikelyUpper,
-    }
+    !is_marked && !may_be_title
 }
 
 /// In how many of the `numeric` columns the row has text. `Na` beside `K` is a name too.
@@ -150,17 +131,11 @@ pub(super) fn words(row: &Row, numeric: &[usize]) -> usize {
     }
 }
 
-/// Whether the last of `rows` repeats a word, and so holds the units of names like `t,1,2` above it.
-fn has_numbered_channels(rows: &[Row]) -> bool {
-    let [.., above, row] = rows else {
-        return false;
-    };
+/// Whether `row` repeats a word, and so holds the units of names like `t,1,2` above it.
+fn are_numbered_channels(above: &Row, row: &Row) -> bool {
     let columns: Vec<_> = row.filled().collect();
-    above.is_word(0)
-        && above.has_number()
-        && above.filled().eq(row.filled())
-        && repeats(&texts(row, &columns))
-        && !repeats(&texts(above, &columns))
+    let is_numbered = above.is_word(0) && above.has_number() && above.filled().eq(row.filled());
+    is_numbered && repeats(&texts(row, &columns)) && !repeats(&texts(above, &columns))
 }
 
 /// The text of a row in the columns of numbers, without the mark of a comment.
@@ -181,19 +156,14 @@ fn repeats(texts: &[String]) -> bool {
 /// `Site:,Lab` or `Date,2026-01-01`.
 fn fills(row: &Row, numeric: &[usize]) -> bool {
     let value = row.text(1);
-    let is_dated = row.width() == 2
-        && value.contains(['-', '/', ':'])
-        && value.contains(char::is_numeric)
-        && !value.contains(char::is_alphabetic);
-    !(is_dated || row.is_key(0) && !row.is_key(1))
-        && numeric
-            .iter()
-            .all(|&column| column == 0 || !row.is_blank(column))
+    let has_digits = value.contains(char::is_numeric) && !value.contains(char::is_alphabetic);
+    let is_dated = row.width() == 2 && value.contains(['-', '/', ':']) && has_digits;
+    let is_setting = is_dated || row.is_key(0) && !row.is_key(1);
+    !is_setting && numeric.iter().all(|&c| c == 0 || !row.is_blank(c))
 }
 
 /// Whether a row is all words, with a different one for each column of numbers but an index.
 pub(super) fn could_name(row: &Row, numeric: &[usize]) -> bool {
-    fills(row, numeric)
-        && row.filled().all(|column| row.is_word(column))
-        && !repeats(&texts(row, numeric))
+    let is_words = row.filled().all(|column| row.is_word(column));
+    is_words && fills(row, numeric) && !repeats(&texts(row, numeric))
 }

@@ -3,14 +3,14 @@
 mod faults;
 mod walk;
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::{BTreeMap, HashMap, HashSet};
 use std::rc::Rc;
 
 use anyhow::Result;
 
 use super::first_rows::Quota;
 use super::layout::Layout;
-use super::names::{find_label, folded, has_unit};
+use super::names::{find_label, folded, has_unit, tidy};
 use super::number::{Decimal, Reading};
 use super::survey::Survey;
 use super::{MAX_ROWS, Notes, Options, Row, Sought, Table};
@@ -33,7 +33,7 @@ pub(super) fn table(
     notes: &mut Notes,
 ) -> Result<(Table, Vec<f64>)> {
     let named = layout.columns_of(options.sought).map_err(|why| {
-        bad_input!("{why}; if the names are misread, give --header or --separator")
+        bad_input!("{why}; if the layout is misread, give --header, --first-row or --separator")
     })?;
     layout.carried = options.fill_forward.then(|| named.clone());
     let reader = Reader {
@@ -41,20 +41,28 @@ pub(super) fn table(
         options,
         named,
     };
-    let pass = reader.read(notes)?;
+    let mut pass = reader.pass(reader.plan(&Survey::of(&layout.sample)))?;
+    // The first rows may have misled. Other columns make other rows bad, and the good tell the marks.
+    for _ in 0..2 {
+        let known = reader.plan(&pass.survey);
+        if known != pass.plan {
+            drop(pass);
+            pass = reader.pass(known)?;
+        }
+    }
+    reader.note_names(&pass.plan, notes);
+    reader.report(&pass, notes)?;
+    reader.check_marks(&pass)?;
     layout.sample = Vec::new();
     layout.width = layout.width.max(pass.survey.columns.len());
     let table = Table {
         source: Rc::clone(source),
         layout,
         columns: pass.plan.iter().map(|&(column, _)| column).collect(),
-        len: pass.kept.len() - pass.skipped.count,
+        len: pass.kept.len() - pass.bad.count,
         kept: pass.kept,
         survey: pass.survey,
     };
-    if options.sought.is_empty() {
-        faults::warn_of_lost_columns(&table, notes);
-    }
     Ok((table, pass.values))
 }
 
@@ -71,10 +79,9 @@ struct Pass {
     /// For each row of data, whether it gave values.
     kept: Vec<bool>,
     survey: Survey,
-    /// The rows that gave no values, and may be passed over.
-    skipped: BadRows,
-    /// Those that may not.
-    refused: BadRows,
+    /// The rows that gave no values. If any of them may not be skipped, these begin with that one.
+    bad: BadRows,
+    is_refused: bool,
     /// The rows that gave values, which may be wrong.
     doubtful: BadRows,
     /// The first of each kind of row that is not data, and the number of them.
@@ -93,29 +100,13 @@ struct Reader<'a> {
 }
 
 impl Reader<'_> {
-    /// Reads the table, and once more if its first rows misled.
-    fn read(&self, notes: &mut Notes) -> Result<Pass> {
-        let mut pass = self.pass(self.plan(&Survey::of(&self.layout.sample)))?;
-        // Other columns make other rows bad, and the good rows tell the marks.
-        for _ in 0..2 {
-            let known = self.plan(&pass.survey);
-            if known != pass.plan {
-                drop(pass);
-                pass = self.pass(known)?;
-            }
-        }
-        self.note_names(&pass.plan, notes);
-        self.check_marks(&pass).and(self.report(&pass, notes))?;
-        Ok(pass)
-    }
-
     fn sought(&self, axis: usize) -> Sought<'_> {
         self.options.sought.get(axis).copied().unwrap_or_default()
     }
 
     fn plan(&self, survey: &Survey) -> Plan {
-        let marks = survey.marks(self.layout.dialect.separator);
-        let mark = |column: usize| self.layout.dialect.decimal.or(*marks.get(column)?);
+        let marks = survey.marks(&self.layout.dialect);
+        let mark = |column: usize| *marks.get(column)?;
         let is_axis = |&index: &usize| {
             let column = &survey.columns[index];
             // A column that is mostly empty would cost most of the rows.
@@ -138,9 +129,8 @@ impl Reader<'_> {
         };
         // With no axes given, later rows may yet show that a bad cell's column is none.
         let mut is_final = !self.named.is_empty();
-        let (mut good, skip) = (None, self.options.skip_bad_rows);
-        self.layout.walk(&mut |row, aside| {
-            let start = pass.values.len();
+        let (mut good, mut len, skip) = (None, 0, self.options.skip_bad_rows);
+        self.layout.walk(|row, aside| {
             let fault = match aside {
                 Some(Aside::OtherHeader) => Some(Fault::OtherHeader),
                 Some(aside) => {
@@ -151,35 +141,35 @@ impl Reader<'_> {
                 None if self.layout.is_too_long(row) => Some(Fault::Long),
                 None => self.push_values(row, &mut pass)?,
             };
-            let (rows, is_kept) = match fault {
-                None => (&mut pass.doubtful, true),
-                Some(Fault::Short(_)) if !skip => (&mut pass.doubtful, true),
-                Some(Fault::OtherHeader | Fault::Long) => {
-                    is_final = true;
-                    (&mut pass.refused, false)
-                }
-                // Above the first value of a signal, there is nothing to carry.
-                Some(Fault::Empty(_)) if self.options.fill_forward => (&mut pass.skipped, false),
-                Some(_) if skip => (&mut pass.skipped, false),
-                Some(_) => (&mut pass.refused, false),
-            };
-            if let Some(fault) = fault {
-                rows.add(row, fault, good);
-            }
+            let is_kept = fault.is_none_or(|fault| matches!(fault, Fault::Short(_)) && !skip);
             if is_kept {
+                fault.inspect(|&fault| self.add(&mut pass.doubtful, row, fault, None));
                 pass.survey.trust(row);
-                pass.skipped.close(row);
-                pass.refused.close(row);
+                pass.bad.after = pass
+                    .bad
+                    .after
+                    .or((pass.bad.count > 0).then_some(row.number));
                 good = row.total_cell().map_or(Some(row.number), |_| good);
-            } else {
-                pass.values.truncate(start);
+                len += 1;
+            } else if let Some(fault) = fault {
+                let may_skip = match fault {
+                    // Above the first value of a signal, there is nothing to carry.
+                    Fault::Cell(_, c) => skip || self.options.fill_forward && row.is_blank(c),
+                    fault => matches!(fault, Fault::Short(_)),
+                };
+                if !may_skip && !pass.is_refused {
+                    (pass.bad, pass.is_refused) = (BadRows::default(), true);
+                }
+                is_final |= matches!(fault, Fault::OtherHeader | Fault::Long);
+                self.add(&mut pass.bad, row, fault, good);
+                pass.values.truncate(len * pass.plan.len());
             }
             pass.kept.push(is_kept);
             pass.longest = pass.longest.max(row.len());
-            self.check_size(&pass)?;
+            self.check_size(len, pass.values.len())?;
             // What follows a bad row tells which flag would help.
-            let refused = &pass.refused;
-            Ok(!is_final || refused.after.is_none() && refused.count <= Quota::ROWS)
+            let has_seen_enough = pass.bad.after.is_some() || pass.bad.count > Quota::ROWS;
+            Ok(!(pass.is_refused && is_final && has_seen_enough))
         })?;
         Ok(pass)
     }
@@ -201,43 +191,39 @@ impl Reader<'_> {
             };
             match value {
                 Some(value) if !log || value > 0.0 => pass.values.push(value),
-                None if row.is_blank(column) => return Ok(Some(Fault::Empty(column))),
-                _ => return Ok(Some(Fault::Cell { axis, column })),
+                _ => return Ok(Some(Fault::Cell(axis, column))),
             }
         }
-        let columns = pass.plan.iter().map(|&(column, _)| column);
-        Ok(self.layout.doubt(row, columns).map(Fault::Short))
+        let ends_in_axis = || pass.plan.iter().any(|&(c, _)| c + 1 == row.len());
+        let is_cut = row.unfinished && ends_in_axis();
+        Ok(self.layout.doubt(row, is_cut).map(Fault::Short))
     }
 
-    fn check_size(&self, pass: &Pass) -> Result<()> {
+    fn check_size(&self, rows: usize, values: usize) -> Result<()> {
         let most = self.options.max_rows;
-        if pass.kept.len() - pass.skipped.count - pass.refused.count > most {
-            let hint =
-                (most < MAX_ROWS).then_some("; `dessca thin` keeps a part that stands for all");
-            let hint = hint.unwrap_or_default();
-            refuse!("there are more rows than this command's limit of {most}{hint}");
-        } else if pass.values.len() > MAX_VALUES {
+        if rows > MAX_ROWS {
+            refuse!("there are more rows than the limit of {MAX_ROWS}");
+        } else if rows > most {
+            refuse!("there are more rows than this command's limit of {most}; try `dessca thin`");
+        } else if values > MAX_VALUES {
             refuse!("rows times axes is more than the limit of {MAX_VALUES}; give fewer axes");
         }
         Ok(())
     }
 
-    /// Refuses a number whose decimal mark nothing shows. A bad row may hide the clue.
+    /// Refuses a number whose decimal mark nothing shows.
     fn check_marks(&self, pass: &Pass) -> Result<()> {
-        let marks = pass.survey.marks(self.layout.dialect.separator);
+        let marks = pass.survey.marks(&self.layout.dialect);
         for (axis, &(column, _)) in pass.plan.iter().enumerate() {
-            if self.layout.dialect.decimal.is_none()
-                && pass.refused.count == 0
-                && self.sought(axis).labels.is_none()
+            if self.sought(axis).labels.is_none()
                 && marks.get(column) == Some(&None)
-                && let Some((cell, reading)) = &pass.survey.columns[column].first_doubt
+                && let Some(((row, text), reading)) = &pass.survey.columns[column].first_doubt
             {
+                let [point, comma] = reading.values().map(number);
                 refuse!(
-                    "{}: {} is {} with --decimal point and {} with --decimal comma; give one of them",
-                    self.place(cell.row, column),
-                    quoted(&cell.text),
-                    number(reading.under(Decimal::Point)),
-                    number(reading.under(Decimal::Comma))
+                    "{}: {text} is {point} with --decimal point and {comma} with --decimal comma; \
+                     give one of them",
+                    self.place(*row, column)
                 );
             }
         }
@@ -246,18 +232,16 @@ impl Reader<'_> {
 
     /// Tells of each axis whose name is not simply the title of one column.
     fn note_names(&self, plan: &Plan, notes: &mut Notes) {
-        let layout = self.layout;
-        let titles = layout.titles.as_deref().unwrap_or_default();
-        let is_axis = |name: &str| plan.iter().any(|&(c, _)| layout.column_name(c) == name);
-        let twins = layout
-            .renamed
+        let (layout, titles) = (self.layout, &self.layout.titles);
+        let used: HashSet<_> = plan
             .iter()
-            .filter(|&(&column, name)| is_axis(name) || is_axis(titles[column].trim()));
-        let twins = listed(twins.map(|(_, name)| name));
+            .filter_map(|&(c, _)| titles.get(c))
+            .map(|t| tidy(t))
+            .collect();
+        let is_used = |(column, _): &(&usize, _)| used.contains(&tidy(&titles[**column]));
+        let twins = listed(layout.renamed.iter().filter(is_used).map(|(_, name)| name));
         if !twins.is_empty() {
-            notes.warn(format!(
-                "columns share a name, so the later ones are called {twins}"
-            ));
+            notes.warn(format!("columns share a name; the later ones are {twins}"));
         }
         let with_unit = |(axis, &column): (&Sought<'_>, &usize)| {
             let title = layout.column_name(column);

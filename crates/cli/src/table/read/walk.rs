@@ -54,11 +54,11 @@ impl Layout {
     /// Visits each row from the first of the data on, with the reason if it is not data.
     pub(crate) fn walk(
         &self,
-        visit: &mut dyn FnMut(&Row, Option<Aside>) -> Result<bool>,
+        mut visit: impl FnMut(&Row, Option<Aside>) -> Result<bool>,
     ) -> Result<()> {
         let (mut filled, mut spare) = (Row::default(), Row::default());
         let mut visit = |row: &Row, aside: Option<Aside>| match &self.carried {
-            Some(columns) if aside.is_none() && self.doubt(row, 0..row.len()).is_none() => {
+            Some(columns) if aside.is_none() && self.doubt(row, row.unfinished).is_none() => {
                 fill(&mut spare, row, &filled, columns);
                 mem::swap(&mut filled, &mut spare);
                 visit(&filled, None)
@@ -68,7 +68,8 @@ impl Layout {
         let (mut count, mut units, mut was_quoted) = (0, Vec::new(), false);
         // Only the first row that looks like a total may be one, if it stays the last.
         let mut total = None;
-        let mut may_be_total = self.dialect.last_row.is_none() && !self.is_pure();
+        let mut may_be_total =
+            self.dialect.last_row.is_none() && !matches!(self.format, Format::Array(_));
         self.format.scan(&self.dialect, &mut |row| {
             if Some(row.number) < self.dialect.first_row {
                 return Ok(true);
@@ -99,14 +100,9 @@ impl Layout {
         total.map_or(Ok(()), |row| visit(&row, Some(Aside::Total)).map(drop))
     }
 
-    /// Whether every row is data.
-    fn is_pure(&self) -> bool {
-        matches!(self.format, Format::Array(_))
-    }
-
     /// Why `row` is not data, if it is not. `first` says that it may still be one of units.
     pub(crate) fn aside(&self, row: &Row, first: bool) -> Option<Aside> {
-        if self.is_pure() {
+        if let Format::Array(_) = self.format {
             return None;
         }
         let has_number = self.numeric.iter().any(|&column| row.is_number(column));
@@ -118,7 +114,7 @@ impl Layout {
         }
         let above = self.above.get(&row.key()).map_or(&[][..], Vec::as_slice);
         let marked = row.after_mark().is_some_and(|rest| rest.starts_with(' '));
-        let is_header = self.titles.is_some() && same(row, &self.header);
+        let is_header = !self.titles.is_empty() && same(row, &self.header);
         if self.has_label(row) && !is_header {
             None
         } else if row.is_comment() {
@@ -152,8 +148,7 @@ impl Layout {
 
     /// Whether a row of several words has the name of a column of numbers.
     fn has_title(&self, row: &Row) -> bool {
-        let titles = self.titles.as_deref().unwrap_or_default();
-        let titles = self.numeric.iter().filter_map(|&column| titles.get(column));
+        let titles = self.numeric.iter().filter_map(|&c| self.titles.get(c));
         let titles: HashSet<_> = titles.map(|title| folded(title)).collect();
         let mut cells = row.filled().map(|column| folded(&row.text(column)));
         row.filled().count() > 1 && cells.any(|cell| titles.contains(&cell))
@@ -170,10 +165,8 @@ impl Layout {
         let dashes = filled().count() > 0 && filled().all(|c| row.text(c).trim() == "-");
         let is_dated =
             !(self.numeric.contains(&0) || row.is_blank(0) || row.is_missing(0) || is_unit(0));
-        self.titles.is_some()
-            && !self.is_caption(row)
-            && !is_dated
-            && (dashes || filled().any(is_unit))
+        let may_be = !self.titles.is_empty() && !self.is_caption(row) && !is_dated;
+        may_be && (dashes || filled().any(is_unit))
     }
 
     fn is_caption(&self, row: &Row) -> bool {
@@ -196,26 +189,17 @@ impl Layout {
 
     /// A separator inside a cell shifts the rest of its row, which must not pass for other numbers.
     pub(super) fn is_too_long(&self, row: &Row) -> bool {
-        let length = self.length();
-        let is_shifted = || {
-            row.len() > self.usual_length
-                && row.is_number(length - 1)
-                && !self.numeric.contains(&(length - 1))
-        };
-        self.dialect.separator.is_some()
-            && row.len() > length
-            && (row.width() > length || is_shifted())
+        let (length, is_text) = (self.length(), self.dialect.separator.is_some());
+        let ends_in_number = || row.is_number(length - 1) && !self.numeric.contains(&(length - 1));
+        let is_shifted = || row.len() > self.usual_length && ends_in_number();
+        is_text && row.len() > length && (row.width() > length || is_shifted())
     }
 
-    /// Why the cells of a short row, though they are numbers, may not be those of `columns`.
-    pub(super) fn doubt(
-        &self,
-        row: &Row,
-        mut columns: impl Iterator<Item = usize>,
-    ) -> Option<&'static str> {
+    /// Why the numbers of a short row may be wrong. `is_cut` says that the file ends in one of them.
+    pub(super) fn doubt(&self, row: &Row, is_cut: bool) -> Option<&'static str> {
         if row.len() >= self.usual_length {
             None
-        } else if row.unfinished && columns.any(|column| column + 1 == row.len()) {
+        } else if is_cut {
             Some("the file ends within this row, so its last number may be cut")
         } else if self.dialect.separator == Some(' ') && self.numeric.last() >= Some(&row.len()) {
             Some("a cell is missing, and between spaces nothing tells which")
