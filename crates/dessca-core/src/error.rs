@@ -42,7 +42,7 @@ pub enum Error {
     /// The search for a feasible point gave up.
     #[error(
         "found no feasible point in {tries} tries: the region is empty, or too small a part of the box. \
-         If it needs exact values, as a mixture of at most 2 of 4 parts does, give its axes steps"
+         If it needs exact values, such as parts of a mixture that are 0, give its axes steps"
     )]
     NoFeasiblePoint {
         /// The number of points tried.

@@ -56,8 +56,7 @@ pub use space::Space;
 pub use {
     axis::AxisKind, axis::Shape, axis::Spacing, domain::wrap, envelope::Envelope,
     expression::names_in, initializers::Restarts, initializers::Rule, initializers::scheduled,
-    progress::Progress,
-    setting::Sampler,
+    progress::Progress, setting::Sampler,
 };
 
 use {expression::Expression, random::SobolPoints};

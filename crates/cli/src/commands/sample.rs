@@ -12,7 +12,7 @@ use crate::output::{inert, quoted, tell, with_progress};
 use crate::plot::{Layer, PlotArgs, Role};
 use crate::reading::{ReadArgs, print_rows};
 use crate::space::{Points, ReferenceArgs, SpaceArgs, hold};
-use crate::table::{Row, find};
+use crate::table::{MAX_ROWS, Row, find};
 
 /// Plan N new points, in the order to run them
 #[derive(clap::Args, Debug)]
@@ -84,11 +84,11 @@ enum RuleFlag {
 impl Args {
     pub(crate) fn run(self) -> Result<()> {
         let definition = self.space.read(&self.reading)?.with(&self.reference);
-        let read = |path| definition.pool(path, &self.reading);
+        let read = |path| definition.points(path, MAX_ROWS, &self.reading);
         let pool = self.from.as_deref().map(read).transpose()?;
-        let space = match &pool {
-            Some(pool) => pool.space.clone(),
-            None => definition.space()?,
+        let (space, further) = match &pool {
+            Some(pool) => (pool.space.clone(), definition.further(pool)?),
+            None => (definition.space()?, Vec::new()),
         };
         let listing = self.listing(&space)?;
         let (held, visited) = (self.held(&space)?, self.visited(&space)?);
@@ -108,7 +108,7 @@ impl Args {
             plan = plan.digits(digits.into());
         }
         if let Some(pool) = &pool {
-            plan = plan.among(&pool.states).columns(&pool.further);
+            plan = plan.among(&pool.states).columns(&further);
         }
         let plan = with_progress("planning", |progress| plan.on_progress(progress).run())?;
         plan.warnings.iter().for_each(|text| tell("warning", text));
@@ -129,8 +129,7 @@ impl Args {
             Layer(Role::Subject, "new", &plan.points),
         ];
         // The edge of a region is not known from the axes alone if it names other columns.
-        let on_axes = pool.as_ref().is_none_or(|pool| pool.further.is_empty());
-        let region = definition.region().filter(|_| on_axes);
+        let region = definition.region().filter(|_| further.is_empty());
         self.plot.draw(&space, &layers, region, &held).and(printed)
     }
 

@@ -45,11 +45,7 @@ impl<'a> Bins<'a> {
         let (mut sum, mut total) = (0.0, 0.0);
         for part in 0..self.count {
             let apart = part.abs_diff(centre) as f64 / self.count as f64;
-            let apart = if self.axis.is_periodic() {
-                apart.min(1.0 - apart)
-            } else {
-                apart
-            };
+            let apart = self.axis.shape().across(apart);
             let weight = (-0.5 * (apart / width).powi(2)).exp();
             sum += weight * value(part);
             total += weight;

@@ -13,7 +13,6 @@ use dessca::{Axis, Density, Reference, Region, Space};
 use crate::failure::refuse;
 use crate::output::{listed, quoted, tell};
 use crate::reading::ReadArgs;
-use crate::table::MAX_ROWS;
 use file::SpaceFile;
 use flag::AxisFlag;
 pub(crate) use flag::hold;
@@ -110,22 +109,42 @@ impl Definition {
         max_rows: usize,
         reading: &ReadArgs,
     ) -> Result<Points> {
-        Points::spanning(&self.axes, &[], path, max_rows, reading)
+        Points::spanning(&self.axes, path, max_rows, reading)
     }
 
-    /// Like [`points`](Self::points), with the further columns that the region names.
-    pub(crate) fn pool(&self, path: &Path, reading: &ReadArgs) -> Result<Points> {
-        let mut known = vec!["pi", "e"];
-        for flag in &self.axes {
-            known.push(flag.name());
-            if let AxisFlag::Whole(axis) = flag {
-                known.extend(axis.labels().into_iter().flatten().map(String::as_str));
+    /// The columns of `pool` that the region names beside the axes.
+    pub(crate) fn further(&self, pool: &Points) -> Result<Vec<(Axis, Vec<f64>)>> {
+        let has_label = |axis: &Axis, name| axis.labels().into_iter().flatten().any(|l| l == name);
+        let (table, axes) = (&pool.table, pool.space.axes());
+        let mut names = names_in(self.region.as_deref().unwrap_or_default());
+        names.retain(|&name| !axes.iter().any(|a| a.name() == name || has_label(a, name)));
+        let (mut further, mut unknown) = (Vec::new(), Vec::new());
+        for name in names {
+            // A constant gives way to a column of just that name, as it does to an axis.
+            if ["pi", "e"].contains(&name) && !table.other_names().any(|title| title == name) {
+                continue;
+            }
+            match table.column_called(name) {
+                Ok(column) => further.push(table.further(name, column)?),
+                Err(why) => unknown.push(why),
             }
         }
-        let mut names = names_in(self.region.as_deref().unwrap_or_default());
-        // Without --axis, the columns of numbers are axes already.
-        names.retain(|name| !self.axes.is_empty() && !known.contains(name));
-        Points::spanning(&self.axes, &Vec::from_iter(names), path, MAX_ROWS, reading)
+        // With labels about, the region's own error tells better what is wrong with a word.
+        let mut all = axes.iter().chain(further.iter().map(|(axis, _)| axis));
+        if let Some(why) = unknown.first()
+            && all.all(|axis| axis.labels().is_none())
+        {
+            refuse!("{}: in the region, {why}", table.name());
+        }
+        for (axis, values) in &further {
+            let (name, gaps) = (quoted(axis.name()), values.iter().filter(|v| v.is_nan()));
+            if let count @ 1.. = gaps.count() {
+                let all = values.len();
+                let text = format!("{count} of {all} rows have no {name}, and are not picked");
+                table.tell("warning", text);
+            }
+        }
+        Ok(further)
     }
 
     /// With the flags' region and density in place of the file's.

@@ -20,8 +20,6 @@ pub(crate) struct Points {
     pub(crate) space: Space,
     /// Row after row, in the user's units.
     pub(crate) states: Vec<f64>,
-    /// The further columns that were asked for, each with its name.
-    pub(crate) further: Vec<(String, Vec<f64>)>,
 }
 
 impl Points {
@@ -36,7 +34,6 @@ impl Points {
     /// flags, every column of numbers that vary is an axis over its range.
     pub(super) fn spanning(
         flags: &[AxisFlag],
-        further: &[&str],
         path: &Path,
         max_rows: usize,
         args: &ReadArgs,
@@ -45,25 +42,15 @@ impl Points {
             AxisFlag::Whole(axis) => Sought::axis(axis),
             AxisFlag::Column { name, log } => Sought::numbers(name, *log),
         });
-        let others = further.iter().map(|name| Sought::numbers(name, false));
-        let (table, mut states) =
-            args.table(path, &Vec::from_iter(wanted.chain(others)), max_rows)?;
+        let (table, states) = args.table(path, &Vec::from_iter(wanted), max_rows)?;
         let file = table.name();
         if table.len() == 0 {
             refuse!("{file} has no rows of data");
         }
-        let width = table.columns().len();
-        let dims = width - further.len();
+        let dims = table.columns().len();
         if dims == 0 {
             refuse!("{file} has no column of numbers that vary; give the axes with --axis");
         }
-        let column = |index: usize| states[index..].iter().step_by(width).copied().collect();
-        let further = further
-            .iter()
-            .zip(dims..)
-            .map(|(&name, at)| (name.into(), column(at)));
-        let (further, mut is_axis) = (further.collect(), (0..width).map(|at| at < dims).cycle());
-        states.retain(|_| is_axis.next() == Some(true));
         let values = |index: usize| states[index..].iter().step_by(dims).copied();
         let around = |index: usize, name: &str| {
             let low = values(index).fold(f64::INFINITY, f64::min);
@@ -80,7 +67,7 @@ impl Points {
             Some(AxisFlag::Column { name, .. }) => around(index, name),
             None => around(index, &table.column_name(column)),
         };
-        let axes = table.columns()[..dims].iter().enumerate().map(axis);
+        let axes = table.columns().iter().enumerate().map(axis);
         let axes = axes.collect::<Result<Vec<_>>>()?;
         if flags.is_empty() {
             let mut note = format!("the axes are {}", listed(axes.iter().map(Axis::name)));
@@ -96,8 +83,7 @@ impl Points {
                 table.tell("note", note);
             }
         }
-        let points = Self::new(table, Space::new(axes)?, states)?;
-        Ok(Self { further, ..points })
+        Self::new(table, Space::new(axes)?, states)
     }
 
     fn new(table: Table, space: Space, states: Vec<f64>) -> Result<Self> {
@@ -105,7 +91,6 @@ impl Points {
             table,
             space,
             states,
-            further: Vec::new(),
         };
         for (row, state) in points.rows().enumerate() {
             if let Err(error) = points.space.check(state) {

@@ -6,10 +6,12 @@
 //! 2. `read` goes through the file with that dialect, and keeps only the numbers of the axes.
 //! 3. The caller gets those, a [`Table`] that can `write` its rows again, and the [`Notes`].
 //!
-//! A layout that is guessed wrongly is answered by a part of the dialect, not by another guess.
+//! Nothing here prints or knows the flags; that is [`crate::reading`]. A layout that is guessed wrongly
+//! is answered by a part of the dialect, since one more guess would misread some other file.
 
 mod first_rows;
 mod format;
+mod further;
 mod guess;
 mod layout;
 mod names;

@@ -89,7 +89,7 @@ impl Table {
     }
 
     /// Reads the file again, and visits each row that gave values.
-    fn scan(&self, visit: Visit<'_>) -> Result<()> {
+    pub(super) fn scan(&self, visit: Visit<'_>) -> Result<()> {
         self.source.check_unchanged()?;
         let mut kept = self.kept.iter();
         let mut is_kept = || kept.next() == Some(&true);

@@ -224,6 +224,26 @@ fn a_region_may_use_further_columns() {
 }
 
 #[test]
+fn a_further_column_may_hold_text_or_gaps_or_be_called_like_a_constant() {
+    let text = "L;by;e;lot\n1;acme;0;7\n2;Big Co;1,5;7\n3;acme;n/a;7\n4;;2;7\n5;acme;3;7\n";
+    let folder = Folder::new().with("stock", text);
+    for (flags, picked, warning) in [
+        ("--where by==acme -n 3", &[1.0, 3.0, 5.0][..], "no \"by\""),
+        ("--where !(e<1)&&lot==7 -n 3", &[2.0, 4.0, 5.0], "no \"e\""),
+        ("--where by!='acme'&&L<pi -n 1", &[2.0], "1 of 5 rows"),
+    ] {
+        let line = format!("sample --from stock --axis L --order L {flags}");
+        let printed = folder.run(&line);
+        assert_eq!(printed.numbers("L"), picked);
+        assert!(printed.err.contains(warning), "{}", printed.err);
+        folder.refuses(&format!("{line}0"), &format!("{} are", picked.len()));
+    }
+    let line = "sample --from stock --skip-bad-rows -n 1 --where";
+    assert_eq!(folder.run(&format!("{line} by!=acme")).numbers("L"), [2.0]);
+    folder.refuses(&format!("{line} by==acne"), "a label of by");
+}
+
+#[test]
 fn a_picked_row_meets_the_region_as_it_is_printed() {
     let folder = Folder::new()
         .with("near", "I,U\n8.6,1\n10.4,3\n9.2,2\n12,4\n")

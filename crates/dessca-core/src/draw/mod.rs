@@ -2,6 +2,7 @@
 //!
 //! Rejection sampling, in [`Tries`], comes first. If it yields a fair number of points, [`spread`] makes up the
 //! rest. If it yields few or none, [`Annealed`] finds the coverage step by step, or refuses.
+//! Rejection comes first because it is exact, and because a seed must keep giving the same designs.
 
 mod anneal;
 mod parts;
@@ -44,6 +45,10 @@ impl Slice {
 
 /// `fill` writes the rows of a stream in [-1, 1) from a given number on. A row has a value for
 /// each free axis, and one that decides whether it is accepted.
+///
+/// Where rejection finds too few, the copies of its finds are still used if the annealed points agree
+/// with them. If it found about as many points as a design has, they are also used when annealing
+/// fails, or differs from them by more than chance.
 fn follow(
     slice: &Slice,
     count: usize,

@@ -55,8 +55,8 @@ impl Slice {
             if weight * (due - 4.0 * found) > NEGLIGIBLE {
                 return Err(Error::unsupported(
                     "cannot follow this region or density: one term of its sum, or one branch of its ||, \
-                 is too narrow to be found beside the others, so a design would leave it out; \
-                 plan each part by itself",
+                     is too narrow to be found beside the others, so a design would leave it out; \
+                     plan each part by itself",
                 ));
             }
         }

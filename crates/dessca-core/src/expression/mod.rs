@@ -1,4 +1,8 @@
 //! Regions and densities written as text.
+//!
+//! The parser is our own, because the tree must be open to analysis: linear equalities are solved,
+//! and a thin region is found by how far a point violates it. Expressions also need backquoted
+//! names, labels, a limit on nesting, and errors with a column.
 
 mod guide;
 mod linear;

@@ -3,6 +3,9 @@
 //! An equality has no volume, so no random point meets it. Instead one continuous axis for each
 //! equality is worked out from the others. That map is linear, so points that are even on the other
 //! axes are even on the plane.
+//!
+//! Initializers still propose a value for that axis, which is overwritten. So they all get equalities
+//! without knowing of them, and the solved axis can differ between labels.
 
 use super::Slice;
 use crate::expression::{Equality, Known, Linear};

@@ -18,8 +18,7 @@ const VISITS: usize = 8_192;
 const APART: f32 = 0.6;
 
 /// Like [`Sample`](super::Sample), where only the rows of a table can be run: parts in stock, or
-/// operating points from a log. How often a row occurs does not matter, as it does to
-/// [`Thin`](super::Thin).
+/// operating points from a log. How often a row occurs does not matter.
 ///
 /// Each pick is the row that brings the points closest to the reference, by kernel herding, among
 /// those that are at least 0.6 times as far from all earlier points as the farthest row is. So the
@@ -42,7 +41,7 @@ const APART: f32 = 0.6;
 pub struct Pick<'a> {
     pub(super) task: Task<'a>,
     pub(super) rows: &'a [f64],
-    pub(super) columns: &'a [(String, Vec<f64>)],
+    pub(super) columns: &'a [(Axis, Vec<f64>)],
 }
 
 impl<'a> Pick<'a> {
@@ -64,11 +63,7 @@ impl<'a> Pick<'a> {
         check::count("the number of rows", space.check(self.rows)?, 0..=MAX_ROWS)?;
         check::count("the number of points", count, 0..=MAX_PICKS)?;
         space.check(self.task.visited)?;
-        let columns = self
-            .columns
-            .iter()
-            .map(|column| Axis::new(&column.0, 0.0, 1.0))
-            .collect();
+        let columns = self.columns.iter().map(|(axis, _)| axis.clone()).collect();
         let (wanted, is_met) = Wanted::of_rows(space, &self.task.reference, columns)?;
         let (slice, progress) = (Slice::new(&wanted, &self.task.request)?, self.task.progress);
         if count == 0 {
@@ -108,7 +103,7 @@ impl<'a> Pick<'a> {
         rows.retain(|&index| {
             let mut row = row(space, self.rows, index).to_vec();
             row.extend(self.columns.iter().filter_map(|column| column.1.get(index)));
-            is_met(&row)
+            !row.iter().any(|value| value.is_nan()) && is_met(&row)
         });
         let feasible = rows.len();
         rows.retain(|&index| seen.insert(space.cell(row(space, self.rows, index))));

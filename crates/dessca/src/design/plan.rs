@@ -1,6 +1,6 @@
 //! A whole plan in one call.
 
-use dessca_core::{Error, InitializerConfig, Result, Space};
+use dessca_core::{Axis, Error, InitializerConfig, Result, Space};
 
 use super::{Order, Pick, Round, Sample, gather, setters};
 
@@ -20,7 +20,7 @@ use super::{Order, Pick, Round, Sample, gather, setters};
 pub struct Plan<'a> {
     sample: Sample<'a>,
     rows: Option<&'a [f64]>,
-    columns: &'a [(String, Vec<f64>)],
+    columns: &'a [(Axis, Vec<f64>)],
     digits: Option<usize>,
     listing: Listing,
 }
@@ -90,9 +90,9 @@ impl<'a> Plan<'a> {
         self
     }
 
-    /// Further columns of those rows, each with the name by which the region may use it.
+    /// Further columns of those rows, which the region may use. A row with NaN in one is not picked.
     #[doc(hidden)]
-    pub fn columns(self, columns: &'a [(String, Vec<f64>)]) -> Self {
+    pub fn columns(self, columns: &'a [(Axis, Vec<f64>)]) -> Self {
         Self { columns, ..self }
     }
 

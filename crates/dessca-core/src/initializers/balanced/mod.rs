@@ -14,6 +14,10 @@ use herder::Herder;
 ///
 /// Unlike the DESSCA rule, it does not favour the edges, and it follows the shape of a density.
 ///
+/// It keeps running sums over a pool of 16 candidates for each expected point, and draws a new pool
+/// when an eighth has been used. A request that holds an axis, brings a region or lends visits gets
+/// a small pool of its own, and costs a pass over the visits in the window.
+///
 /// ```
 /// use dessca_core::{Axis, Balanced, InitializerConfig, Reference, Request, Setting, Space};
 ///
