@@ -197,9 +197,10 @@ impl<'a> Parser<'a> {
         let (axis, name) = (&self.space.axes()[index], terms[place]);
         let needs_order = |of: &Comparison| !matches!(of, Comparison::Equal | Comparison::Unequal);
         if axis.shape() == Shape::Choice && comparisons.iter().any(needs_order) {
-            let reason =
-                "has labels with no order; compare with == or !=, or make the list ordered";
-            return Err(name.fault(format!("{} {reason}", spelt(name.text, '`'))));
+            let (axis, label) = (spelt(name.text, '`'), spelt(&labels[0], '"'));
+            return Err(name.fault(format!(
+                "{axis} has labels with no order; write {axis} == {label}, or make the list ordered"
+            )));
         }
         let node = |at: usize| match labels.iter().position(|known| known == terms[at].text) {
             _ if at == place => Ok(Node::Axis(index)),

@@ -65,7 +65,7 @@ def pick(
 ) -> NDArray[np.intp]:
     """Like `sample`, where only the rows of `points` can be run: the indices of `n` of them.
 
-    How often a row occurs does not matter, as it does to `thin`.
+    How often a row occurs does not matter.
     """
     space = Space(space)
     options = {"among": space._rows(points, "points"), "seed": whole(seed, "seed")}

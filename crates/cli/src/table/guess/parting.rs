@@ -55,7 +55,8 @@ pub(super) fn part_names(rows: &mut [Row], spaced: bool, given: bool, sought: &[
             let has_sign = way.first().is_some_and(|&name| name == "#" || name == "%");
             let may_name = spaced && is_last && way.first().is_some_and(|&name| name != "#");
             let names_axis = named(&parted, sought).0 > 0 && (spaced || !has_sign);
-            let fits = !marked || may_name || names_axis || given && position == 0;
+            let must_name = given && position == 0 && start.is_some() && length > 1;
+            let fits = !marked || may_name || names_axis || must_name;
             if way.len() == length && fits {
                 *row = parted;
                 break;
