@@ -358,6 +358,24 @@ mod tests {
         );
     }
 
+    /// Round numbers that meet all three are rare, and a search for them would go far and take long.
+    #[test]
+    fn awkward_equalities_are_balanced_close_by() {
+        let region = "x1+x2+x3+x4+x5+x6+x7+x8+x9+x10 == 300 \
+                      && 0.3*x1 + 0.7*x2 + 1.1*x3 == 60 && 0.13*x4 + 2*x5 - 0.9*x6 == 45.5";
+        let [points, round] = rounded(10, 100.0, region, 60, 2).unwrap();
+        for (old, x) in points.chunks(10).zip(round.chunks(10)) {
+            let misses = [
+                x.iter().sum::<f64>() - 300.0,
+                0.3 * x[0] + 0.7 * x[1] + 1.1 * x[2] - 60.0,
+                0.13 * x[3] + 2.0 * x[4] - 0.9 * x[5] - 45.5,
+            ];
+            assert!(misses.iter().all(|miss| miss.abs() < 1e-9), "{x:?}");
+            assert!(x.iter().filter(|value| value.fract() == 0.0).count() >= 7);
+            assert!(old.iter().zip(x).all(|(a, b)| (a - b).abs() < 4.0), "{x:?}");
+        }
+    }
+
     #[test]
     fn a_visited_setting_is_not_used_again() {
         let space = Space::new([Axis::new("x", 0.0, 10.0)]).unwrap();

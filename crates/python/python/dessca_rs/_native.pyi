@@ -14,9 +14,7 @@ __all__ = [
     "Starts",
     "coverage",
     "density",
-    "order",
-    "pick",
-    "sample",
+    "plan",
     "thin",
     "vector_path",
 ]
