@@ -148,7 +148,7 @@ def test_state_outside_the_attributes_is_found_by_the_check():
         memory = property(lambda self: Remote.outside, lambda self, value: None)
 
     with pytest.warns(UserWarning, match="does not repeat"):
-        play(ExploringStarts(Remote()), 4)
+        play(ExploringStarts(Remote()), 8)
 
 
 class Timed(Walk):

@@ -9,7 +9,7 @@ from gymnasium.vector import AutoresetMode, SyncVectorEnv
 from numpy.testing import assert_array_equal
 from simulators import WALK, Walk, play, starts_of
 
-from dessca_rs.gym import ExploringStarts
+from dessca_rs.gym import ExploringStarts, _format
 
 
 def test_a_loaded_history_survives_the_seed_of_its_first_reset():
@@ -38,6 +38,28 @@ def test_a_loaded_vector_survives_too():
     loaded = pickle.loads(pickle.dumps(envs))
     loaded.reset(seed=0)
     assert loaded.starts.visits == envs.starts.visits + 2
+
+
+class Unknown:
+    """Stands for a part that only a later version has."""
+
+    def __reduce__(self):
+        return getattr, (_format.check_format, "unknown")
+
+
+@pytest.mark.parametrize("make", [Walk, lambda: SyncVectorEnv([Walk] * 2)])
+def test_a_pickle_of_a_later_format_is_named_before_it_fails(make, monkeypatch):
+    env = ExploringStarts(make(), **WALK)
+    env.unwrapped.part = Unknown()
+    with monkeypatch.context() as patch:
+        patch.setattr(_format, "FORMAT", 2)
+        later = (
+            pickle.dumps(pickle.loads(pickle.dumps(ExploringStarts(make(), **WALK)))),
+            pickle.dumps(env),
+        )
+    for pickled in later:
+        with pytest.raises(ValueError, match=r"format 2.*up to 1; upgrade"):
+            pickle.loads(pickled)
 
 
 def test_a_seed_that_erases_a_long_history_warns():

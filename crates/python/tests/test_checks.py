@@ -138,10 +138,37 @@ def test_noise_is_not_blamed(noise):
     assert not warnings_of(ExploringStarts(Cart(NOISES[noise]()), **saving()))[0]
 
 
+def test_rare_kicks_are_not_blamed_though_the_check_looks_at_jumps():
+    for seed in range(30):
+        generator = np.random.default_rng(seed)
+        cart = Cart(lambda env, draw=generator.random: float(draw() < 0.015))
+        assert not warnings_of(ExploringStarts(cart, **saving()), 10)[0]
+
+
+def test_hidden_noise_that_each_reset_seeds_is_not_blamed():
+    outside = random.Random()
+
+    class Seeding(Cart):
+        def reset(self, **arguments):
+            result = super().reset(**arguments)
+            outside.seed(self.np_random.random())
+            return result
+
+    def seeding():
+        return Seeding(lambda env: outside.gauss(0, 0.1))
+
+    checked, unchecked = (ExploringStarts(seeding(), check=c, **saving()) for c in (True, False))
+    messages, played = warnings_of(checked)
+    assert not messages
+    assert [key(seen) for _, seen in played] == [key(seen) for _, seen in play(unchecked, 40)]
+
+
 def test_a_noisy_sensor_is_not_blamed():
     class Blurred(Cart):
+        observation_space = spaces.Box(-np.inf, np.inf, (2,), np.float64)
+
         def _get_obs(self):
-            return super()._get_obs() + self.np_random.normal(0, 0.01, 2)
+            return super()._get_obs() + self.np_random.normal(0, 0.2, 2)
 
     assert not warnings_of(ExploringStarts(Blurred(), **saving()))[0]
     check_restarts(Blurred, **saving())

@@ -1,6 +1,7 @@
 """The wrapper on MuJoCo."""
 
 import copy
+from types import SimpleNamespace
 
 import gymnasium
 import mujoco
@@ -13,7 +14,7 @@ from restarting import assert_restarts_step_as_the_original_did
 from simulators import CHECKERS_REMARKS, play
 
 import dessca_rs as d
-from dessca_rs.gym import ExploringStarts
+from dessca_rs.gym import ExploringStarts, restore_mujoco, save_mujoco
 
 MODELS = sorted(
     name
@@ -71,6 +72,28 @@ def test_actuators_and_mocap_bodies_are_restored(tmp_path):
 
 
 @CHECKERS_REMARKS
+@pytest.mark.skipif(not hasattr(mujoco.mjtEnableBit, "mjENBL_SLEEP"), reason="needs a newer MuJoCo")
+@pytest.mark.parametrize("sleep", ["disable", "enable"])
+def test_sleep_is_the_exception_that_the_manual_names(sleep):
+    model = mujoco.MjModel.from_xml_string(
+        f"""<mujoco><option sleep_tolerance="0.01"><flag sleep="{sleep}"/></option><worldbody>
+        <geom type="plane" size="1 1 1"/>
+        <body pos="0 0 0.1"><freejoint/><geom type="box" size="0.1 0.1 0.1"/></body>
+        </worldbody></mujoco>"""
+    )
+    box = SimpleNamespace(model=model, data=mujoco.MjData(model))
+
+    def later():
+        mujoco.mj_step(model, box.data, 30)
+        return box.data.qpos.tolist()
+
+    later()
+    snapshot, first = save_mujoco(box), later()
+    mujoco.mj_resetData(model, box.data)
+    restore_mujoco(box, snapshot)
+    assert (later() == first) == (sleep == "disable")
+
+
 def test_the_hopper_needs_no_arguments():
     env = ExploringStarts(gymnasium.make("Hopper-v5"))
     check_env(env, skip_render_check=True)

@@ -75,3 +75,11 @@ def test_a_widened_history_still_takes_a_turn_for_no_change(with_snapshots):
     env.reset()
     env.unwrapped.state = np.array([0.5 + 2 * np.pi, 0, 0, 0])
     assert_allclose(np.frombuffer(env._placer.read()), [0.5])
+
+
+def test_a_wrapper_of_format_1_restarts_from_its_attributes():
+    env = pickle.loads((Path(__file__).parent / "data/wrapper-format-1.pickle").read_bytes())
+    assert env.starts.visits == 84
+    for state in env.starts.kept():
+        assert_allclose(env.reset(options={"start": state})[0], state)
+        assert_allclose(env.unwrapped.memory[:2], state)

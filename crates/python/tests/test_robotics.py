@@ -14,7 +14,7 @@ from restarting import assert_restarts_step_as_the_original_did
 from simulators import play, starts_of
 
 import dessca_rs as d
-from dessca_rs.gym import ExploringStarts, check_restarts
+from dessca_rs.gym import ExploringStarts, check_restarts, restore_mujoco, save_mujoco
 
 gymnasium.register_envs(gymnasium_robotics)
 pytestmark = pytest.mark.filterwarnings("ignore:.*out of date")
@@ -61,6 +61,17 @@ def test_a_maze_is_set_and_restored(name):
     assert not any(info["own_reset"] for info, _ in play(env, 20, steps=0))
     frontier = ExploringStarts(gymnasium.make(name), initializer=d.Frontier(cells=1000))
     assert_restarts_step_as_the_original_did(frontier)
+
+
+def test_a_users_own_functions_for_a_maze_still_work_on_its_observation():
+    def restore(env, snapshot):
+        physics, env.goal = snapshot
+        restore_mujoco(env, physics)
+        return env._get_obs(env.point_env.state_vector())
+
+    env = ExploringStarts(u_maze(), save=lambda env: (save_mujoco(env), env.goal), restore=restore)
+    assert_restarts_step_as_the_original_did(env, length=40)
+    assert list(env.starts.space.names) == ["achieved_goal_0", "achieved_goal_1"]
 
 
 @pytest.mark.parametrize("task", ["Door", "Hammer", "Pen", "Relocate"])

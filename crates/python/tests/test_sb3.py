@@ -1,15 +1,23 @@
 """The wrapper for Stable-Baselines3, against the real library where it is installed."""
 
+import io
+import pickle
+import runpy
+from pathlib import Path
+
+import gymnasium
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
+from restarting import needs
 
 import dessca_rs as d
 from dessca_rs.gym import ExploringStarts
 
-sb3 = pytest.importorskip("stable_baselines3", reason="needs PyTorch, which is too heavy for CI")
+sb3 = needs("stable_baselines3")
 from stable_baselines3.common.callbacks import EvalCallback  # noqa: E402
 from stable_baselines3.common.env_util import make_vec_env  # noqa: E402
+from stable_baselines3.common.logger import KVWriter, Logger  # noqa: E402
 from stable_baselines3.common.vec_env import (  # noqa: E402
     DummyVecEnv,
     SubprocVecEnv,
@@ -17,7 +25,7 @@ from stable_baselines3.common.vec_env import (  # noqa: E402
     VecNormalize,
 )
 
-from dessca_rs.sb3 import VecExploringStarts  # noqa: E402
+from dessca_rs.sb3 import LogOwnReturns, VecExploringStarts  # noqa: E402
 
 BOTH_KINDS = pytest.mark.parametrize("kind", [DummyVecEnv, SubprocVecEnv])
 
@@ -94,3 +102,87 @@ def test_normalisation_reaches_an_evaluation_stack_of_the_same_depth():
     scoring = EvalCallback(plain, n_eval_episodes=1, eval_freq=8, verbose=0)
     sb3.PPO("MlpPolicy", train, n_steps=8, batch_size=24, device="cpu").learn(24, scoring)
     assert plain.obs_rms.count == train.obs_rms.count > 20
+
+
+class Lines(KVWriter):
+    def __init__(self):
+        self.lines = []
+
+    def write(self, values, *_):
+        self.lines.append(dict(values))
+
+
+def last_log(agent, steps):
+    agent.set_logger(Logger(None, [log := Lines()]))
+    agent.learn(steps, LogOwnReturns(), log_interval=1)
+    return log.lines[-1]
+
+
+class Toll(gymnasium.Wrapper):
+    """Pays -1 a step in the car's valley, which it cannot leave in ten steps, and 1 elsewhere."""
+
+    def step(self, action):
+        observation, _, *rest = self.env.step(action)
+        return observation, -1.0 if observation[0] < -0.3 else 1.0, *rest
+
+
+def toll(**arguments):
+    car = Toll(gymnasium.make("MountainCar-v0", max_episode_steps=10))
+    return ExploringStarts(car, {"position": (0, 0.2)}, **arguments)
+
+
+@pytest.mark.parametrize(
+    "learner",
+    [
+        lambda: sb3.PPO("MlpPolicy", toll(own=0.5), n_steps=128, n_epochs=1),
+        lambda: sb3.DQN("MlpPolicy", toll(own=0.5), buffer_size=200, learning_starts=200),
+        lambda: sb3.A2C("MlpPolicy", VecExploringStarts(make_vec_env(lambda: toll(own=0.5), 2))),
+    ],
+    ids=["on-policy", "off-policy", "vector"],
+)
+def test_the_returns_from_the_own_start_are_logged_apart(learner):
+    line = last_log(learner(), 120)
+    assert (line["rollout/own_ep_rew_mean"], line["rollout/own_ep_len_mean"]) == (-10, 10)
+    assert abs(line["rollout/ep_rew_mean"]) < 2
+
+
+def test_without_the_wrapper_every_episode_is_logged():
+    line = last_log(sb3.A2C("MlpPolicy", toll().env), 30)
+    assert line["rollout/own_ep_rew_mean"] == line["rollout/ep_rew_mean"] == -10
+
+
+def test_an_episode_that_ends_outside_the_wrapper_is_warned_of():
+    with pytest.warns(UserWarning, match="put TimeLimit and the like inside"):
+        line = last_log(sb3.A2C("MlpPolicy", gymnasium.wrappers.TimeLimit(toll(), 5)), 20)
+    assert "rollout/own_ep_rew_mean" not in line
+
+
+def resumed(agent, env):
+    agent.save(file := io.BytesIO())
+    sb3.PPO.load(file, env).learn(agent.n_steps * agent.n_envs, reset_num_timesteps=False)
+    return env.starts
+
+
+def test_a_loaded_agent_goes_on_with_the_loaded_history():
+    env = ExploringStarts(gymnasium.make("Hopper-v5"), own="auto")
+    agent = sb3.PPO("MlpPolicy", env, n_steps=64, n_epochs=1, seed=0).learn(256)
+    assert resumed(agent, pickle.loads(pickle.dumps(env))).visits > env.starts.visits + 64
+
+
+@BOTH_KINDS
+def test_a_vector_goes_on_with_its_pickled_starts(kind):
+    envs = VecExploringStarts(make("Hopper-v5", kind, 2, 40, own="auto"))
+    agent = sb3.PPO("MlpPolicy", envs, n_steps=64, n_epochs=1, seed=0).learn(256)
+    envs.close()
+    starts = pickle.loads(pickle.dumps(envs.starts))
+    again = VecExploringStarts(make("Hopper-v5", kind, 2, 40, own="auto", starts=starts))
+    assert resumed(agent, again).visits > envs.starts.visits + 128
+    again.close()
+
+
+def test_the_example_keeps_its_history(monkeypatch, capsys):
+    monkeypatch.setattr("sys.argv", ["stable_baselines.py", "--steps", "400"])
+    example = Path(__file__).parent.parent / "examples/stable_baselines.py"
+    names = runpy.run_path(str(example), run_name="__main__")
+    assert names["env"].starts.visits > 400
+    assert "exploring starts: mean return" in capsys.readouterr().out

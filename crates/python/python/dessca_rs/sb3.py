@@ -1,6 +1,7 @@
 """For Stable-Baselines3: one history for a `VecEnv`, and a log of the task's own returns."""
 
 import pickle
+import warnings
 from collections import deque
 from typing import Any
 
@@ -26,6 +27,7 @@ class LogOwnReturns(BaseCallback):  # type: ignore[misc, unused-ignore]
     `rollout/ep_rew_mean` mixes both kinds, and so is not the return of the task. With
     `learn(..., callback=LogOwnReturns())`, the log also has `rollout/own_ep_rew_mean` and
     `rollout/own_ep_len_mean`, from the first such episode on. It reads what `Monitor` reports.
+    Without the wrapper all episodes count, so that both runs have the same curve to compare.
 
     Args:
         window: The means are over so many of the newest episodes.
@@ -37,9 +39,20 @@ class LogOwnReturns(BaseCallback):  # type: ignore[misc, unused-ignore]
             raise ValueError(f"`window` must be at least 1, not {window}")
         self.episodes: deque[tuple[float, int]] = deque(maxlen=window)  # returns and lengths
 
+    def _on_training_start(self) -> None:
+        self._is_wrapped = self.training_env.env_is_wrapped(ExploringStarts)
+
     def _on_step(self) -> bool:
-        for info, done in zip(self.locals["infos"], self.locals["dones"], strict=True):
-            if done and info.get("own_reset") and "episode" in info:
+        for info, is_wrapped in zip(self.locals["infos"], self._is_wrapped, strict=True):
+            if "episode" not in info:
+                continue
+            if is_wrapped and "own_reset" not in info:
+                warnings.warn(
+                    "a wrapper around ExploringStarts ended an episode, which is therefore not "
+                    "logged; put TimeLimit and the like inside",
+                    stacklevel=1,
+                )
+            elif info.get("own_reset", True):
                 self.episodes.append((info["episode"]["r"], info["episode"]["l"]))
         if self.locals["dones"].any():  # an off-policy learner writes its log now
             self._on_rollout_end()
@@ -57,7 +70,11 @@ class VecExploringStarts(Keeper, VecEnvWrapper):  # type: ignore[misc, unused-ig
 
     A running worker cannot be wrapped from outside, so each environment must have its own
     `ExploringStarts`, as from `make_vec_env(..., wrapper_class=ExploringStarts)`. They must all
-    have the same arguments, and the history of the first is the one that goes on.
+    have the same arguments, and the history of the first is the one that goes on. Each start is
+    chosen one episode ahead.
+
+    Without this wrapper, each worker has a history of its own. A `Starts` that is copied into a
+    worker is reseeded there, unless it has visits, which gives a warning.
     """
 
     def __init__(self, venv: VecEnv) -> None:

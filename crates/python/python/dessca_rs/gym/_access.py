@@ -53,8 +53,9 @@ class Access:
     tolerance: float = 0.05  # the share of an axis by which an episode may miss its start
     release: Release | None = None  # for snapshots that stay in their simulator
     keeps_observation: bool = False  # whether it is stored with each snapshot
-    is_watched: bool = False  # whether a `Witness` sees the steps, as it must for snapshots
+    is_watched: bool = False  # whether a `Witness` sees every step, and not only those it checks
     checks_restarts: bool = False
+    is_noisy: bool = False  # as in `Adapter`, so that no step is replayed
     clocks: tuple[str, ...] = ()  # as in `Adapter`
     ends_early: bool = False  # whether episodes of one step are no sign of bad starts
 

@@ -50,6 +50,8 @@ class Adapter:
 
     # Whether random actions end many episodes at once, even from the best of starts.
     _ends_early = False
+    # Whether a snapshot may hold the count of steps at which the environment truncates.
+    _may_save_clock = True
 
     def get_state(self, env: Any) -> Any:
         """A number for each of `axes`. It is called at every step."""

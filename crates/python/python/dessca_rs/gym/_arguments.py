@@ -137,10 +137,13 @@ class WrapperArguments:
         starts = self._new_starts(plan) if self.starts is None else self.starts
         _check_sources(starts, access, type(env).__name__)
         snapshots = access.save is not None and "frontier" in starts._sources()
+        may_save_clock = self.save is not None or known is None or known._may_save_clock
+        is_noisy = bool(fitting and fitting.noisy)
         access = replace(
             access,
-            is_watched=snapshots,
-            checks_restarts=self.check and not (fitting and fitting.noisy),
+            is_watched=snapshots and (access.keeps_observation or may_save_clock),
+            checks_restarts=snapshots and self.check and not is_noisy,
+            is_noisy=is_noisy,
             clocks=known.clocks if known else (),
             ends_early=bool(known and known._ends_early),
         )

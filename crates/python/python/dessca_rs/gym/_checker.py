@@ -6,7 +6,6 @@ from collections.abc import Callable, Iterator
 from contextlib import ExitStack
 from copy import deepcopy
 from dataclasses import replace
-from functools import partial
 from typing import Any
 
 import gymnasium
@@ -104,12 +103,12 @@ class _Trial:
                 yield seed, stretch
 
     def _replay(self, stretch: Stretch, restore: Any, seed: int, where: str = "") -> None:
-        if not self.access.checks_restarts:
+        if self.access.is_noisy:
             raise Noisy
-        reset = partial(self.env.reset, seed=seed)
-        reset()
-        if fault := Replayer(self.env, restore, self.access.clocks).fault(stretch, reset):
-            raise RestartError(where + fault)
+        self.env.reset(seed=seed)
+        if fault := Replayer(self.env, restore, self.access.clocks).fault(stretch, self.env.reset):
+            doubt = "" if fault.is_proven else " Very rare noise in the simulator looks the same."
+            raise RestartError(where + fault.message + doubt)
 
     def check_snapshots(self, make_other: "Callable[[], _Trial]") -> None:
         snapshots, stretches = self._placer.snapshots, []

@@ -15,6 +15,7 @@ from .._native import NoStart
 from .._schedule import Scheduler
 from .._starts import Starts, state_of
 from ._access import OWN, Origin, Start
+from ._format import stamped
 from ._placing import Options
 from ._relay import Report
 from ._released import history_state
@@ -70,6 +71,9 @@ class History:
         self._owners: dict[int, str] = {}  # the name on each environment's tickets
         self.is_loaded = False  # from a pickle, with no reset since
         self._forget()
+
+    def __getstate__(self) -> dict[str, Any]:
+        return stamped(vars(self))
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         self._owners = {}
@@ -281,7 +285,8 @@ class History:
             self.warn(
                 "short",
                 f"{self._short} of {self._first_steps} episodes ended at their first step; keep "
-                "the starts away from where episodes end, with `space`, `region` or `accept`",
+                "the starts away from where episodes end, with `space`, `region` or `accept`, and "
+                "leave the environment's count of steps out of any snapshots",
             )
 
     def take(self, member: int, report: Report) -> None:
@@ -325,7 +330,10 @@ class Keeper:
         return np.array(self._history()._scheduler.native.exploring()).reshape(-1, 2)
 
     def plot(self, *axes: str) -> Any:
-        """A matplotlib figure of the starts and visits on the named axes, or on the first four."""
+        """A matplotlib figure of the starts and visits on the named axes, or on the first four.
+
+        It draws up to 8,192 of each, evenly spaced over the run.
+        """
         history = self._history()
         return history.trail.plot(history.starts.space, axes, whole=history.bounded)
 

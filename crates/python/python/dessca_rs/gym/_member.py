@@ -11,6 +11,7 @@ from .._native import Scheduler
 from .._schedule import WHOLE
 from .._space import Space
 from ._access import OWN, Access, Origin, Start
+from ._format import stamped
 from ._observing import observe, shows
 from ._placing import Options, Placer, Replaced, Reset, reset_through
 from ._relay import Relay, Report
@@ -88,9 +89,12 @@ class Member(gymnasium.Wrapper[Any, Any, Any, Any]):
         self._witness = Witness(self._base, access, self._placer.snapshots)
         self._awaits_first_step, self._is_checked = False, not access.checks_observation
 
+    def __getstate__(self) -> dict[str, Any]:
+        return stamped(vars(self))
+
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(state)
-        if "_witness" not in state:  # a pickle from before the check of restarts
+        if "_witness" not in state:  # a pickle of 0.1.0
             self._placer = Placer(self._base, self._access, self._start_space)
             self._placer._evidence = state["_placer"]._evidence
             self._witness = Witness(self._base, self._access, self._placer.snapshots)
@@ -101,7 +105,7 @@ class Member(gymnasium.Wrapper[Any, Any, Any, Any]):
 
     def step(self, action: Any) -> tuple[Any, SupportsFloat, bool, bool, dict[str, Any]]:
         """Steps the environment and records where it arrived."""
-        if self._access.is_watched:
+        if self._witness.is_watching:
             with self._witness.watching():
                 result = self.env.step(action) if self._is_checked else self._checked_step(action)
         else:
@@ -210,6 +214,8 @@ class Member(gymnasium.Wrapper[Any, Any, Any, Any]):
         # Where the observation stands for the state, a wrapper may have changed it.
         if self._access.get_state is None and not (is_as_shown or self._has_fault):
             return start.state
+        if self._access.get_state is None and self._witness.is_noisy:
+            return state  # which need not be seen alike twice
         if miss := self._placer.miss(start.state, state):
             cause = "does the state that is set, or restored, reach the simulator?"
             if self._witness.steps:

@@ -12,9 +12,10 @@ import numpy as np
 from ._comparing import difference
 from ._traces import Luck, Path, generators, set_luck, undone
 
-# A difference is blamed on the snapshot only if so many more replays all agree. Noise that shows
-# at a share p of the steps gets through with a chance of p (1 - p)^REPEATS, at most 0.6%.
+# A difference is taken for noise unless so many more replays all agree.
 REPEATS = 64
+# An attribute is named if putting it back changes the step so many times in a row.
+PROOFS = 3
 SMALL = 1_000  # numbers of an attribute that a message may name
 MAX_SUSPECTS = 32  # attributes
 
@@ -76,6 +77,13 @@ class Replay(NamedTuple):
     unrestored: list[str]  # the attributes that are not as they were
 
 
+class Fault(NamedTuple):
+    """A replay that differs from the original, and always in the same way."""
+
+    message: str
+    is_proven: bool  # by an attribute. Otherwise, the original may have met some rare noise
+
+
 class Noisy(Exception):
     """The simulator has noise that we cannot repeat, so a replay proves nothing."""
 
@@ -89,44 +97,62 @@ class Replayer:
     def __init__(self, env: Any, restore: Callable[..., Any], clocks: tuple[str, ...]) -> None:
         self._env, self._restore, self._clocks = env, restore, clocks
 
-    def fault(self, stretch: Stretch, reset: Callable[[], object]) -> str | None:
-        """What differs, and its likely cause. The environment must just have had its `reset`.
+    def fault(self, stretch: Stretch, reset: Callable[[], object]) -> Fault | None:
+        """What differs, and its likely cause. The environment must just have had a reset.
 
-        That is called again only if replays differ from each other, and then last of all too.
+        `reset` is called only if replays differ from each other. The generators are put back.
         """
         first = self.replay(stretch)
         original = Replay(stretch.observation, [step.outcome for step in stretch.steps], [])
         if not any(found := _differences(original, first)):
             return None
+        if self._is_steady(stretch, first, _nothing):
+            culprits = self._culprits(stretch, first, _nothing)
+        else:
+            culprits = self._between_resets(stretch, reset)
+        return Fault(_explained(*found, culprits), bool(culprits))
 
-        def is_steady(prepare: Callable[[], object]) -> bool:
-            for _ in range(REPEATS):
-                prepare()
-                if any(_differences(first, self.replay(stretch))):
-                    return False
-            return True
+    def _between_resets(self, stretch: Stretch, reset: Callable[[], object]) -> list[str]:
+        """The culprits, where steps change something outside Python that only a reset undoes."""
+        luck = Luck(generators(self._env))
 
-        if is_steady(lambda: None):
-            return _explained(*found, self._culprits(stretch, first, lambda: None))
-        # What the snapshot lacks may lie outside Python, where only a reset takes a step back.
-        try:
-            if is_steady(reset):
-                return _explained(*found, self._culprits(stretch, first, reset))
-            raise Noisy
-        finally:
+        def alike() -> None:
+            luck.rewind()
             reset()
+
+        try:
+            alike()
+            first = self.replay(stretch)
+            if not self._is_steady(stretch, first, alike):
+                raise Noisy
+            culprits = self._culprits(stretch, first, alike)
+            # That something may be a generator, which each reset seeds from one of ours.
+            if not culprits and not self._is_steady(stretch, first, reset):
+                raise Noisy
+            return culprits
+        finally:
+            luck.rewind()
+
+    def _is_steady(self, stretch: Stretch, first: Replay, prepare: Callable[[], object]) -> bool:
+        for _ in range(REPEATS):
+            prepare()
+            if any(_differences(first, self.replay(stretch))):
+                return False
+        return True
 
     def _culprits(
         self, stretch: Stretch, first: Replay, prepare: Callable[[], object]
     ) -> list[str]:
         """The attributes that were not restored, and that change the steps if we do it."""
-        names = []
-        for name in first.unrestored[:MAX_SUSPECTS]:
+
+        def matters(name: str) -> bool:
             prepare()
             with suppress(Exception):  # the old value may not fit the rest of the environment
-                if _differences(first, self.replay(stretch, name))[1]:
-                    names.append(name)
-        return names
+                return bool(_differences(first, self.replay(stretch, name))[1])
+            return False
+
+        suspects = first.unrestored[:MAX_SUSPECTS]
+        return [name for name in suspects if all(matters(name) for _ in range(PROOFS))]
 
     def replay(self, stretch: Stretch, *mended: str) -> Replay:
         """Restores the snapshot and the `mended` attributes, and steps.
@@ -157,6 +183,10 @@ class Replayer:
                 if result[2] or result[3]:
                     break
         return Replay(observation, outcomes, unrestored)
+
+
+def _nothing() -> None:
+    pass
 
 
 def _differences(was: Replay, now: Replay) -> tuple[str | None, list[str]]:

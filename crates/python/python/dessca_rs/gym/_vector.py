@@ -20,6 +20,7 @@ from gymnasium.vector import (
 from ._access import Access
 from ._arguments import WrapperArguments
 from ._dealer import Dealer, relay
+from ._format import stamped
 from ._history import History, Keeper
 from ._member import Member
 from ._placing import Options, Reset
@@ -102,7 +103,12 @@ class VectorExploringStarts(Keeper, VectorWrapper):
 
     All environments share one history, and those that begin together get starts that lie apart.
     An `AsyncVectorEnv` is closed and made again, as is one with its own vector code, such as
-    CartPole's: wrap first, and call `set_attr` afterwards.
+    CartPole's: wrap first, and call `set_attr` afterwards. Like any vector wrapper, this one is no
+    part of `spec`.
+
+    With `AutoresetMode.SAME_STEP`, each start is chosen one episode ahead. Where starts can be
+    refused, each environment holds `tries - 1` spare ones. Where they are snapshots, each
+    environment saves every state, and hands these over at least every 500 steps.
     """
 
     def __init__(self, env: Any, space: AnySpace | None = None, **arguments: Any) -> None:
@@ -117,6 +123,9 @@ class VectorExploringStarts(Keeper, VectorWrapper):
         self._members = _with_members(base, access, history)
         super().__init__(_on_base(env, self._members))
         self._dealer = Dealer(history, self.num_envs, self._members.call)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return stamped(vars(self))
 
     def reset(self, *, seed: Any = None, options: Options = None) -> Reset:
         """Resets all environments, or those of `options["reset_mask"]`, to new starts.

@@ -18,6 +18,10 @@ FIRST_CHECKS = 4
 LONGEST_GAP = 1_000  # restarts
 # Before a check, the first steps of one episode are written down.
 WATCHED = 32  # steps
+# A fault that no attribute proves is told once so many more checks have failed than have passed.
+# Noise at a share p of the steps fails one with a chance of about (1 - u) u², where u is
+# (1 - p)^WATCHED. That is 15% at the worst p, so it gains this lead about once in a thousand tries.
+DOUBTS = 4
 
 
 class Witness:
@@ -37,10 +41,12 @@ class Witness:
         self._last_action: Any = None
         self._counters: dict[str, int] = {}  # attributes that were the length of such an episode
         self.steps = self._restarts = 0
-        self._next_check: int | None = 1 if access.is_watched and access.checks_restarts else None
+        self._next_check: int | None = 1 if access.checks_restarts else None
         self._found: dict[Path, Any] | None = None  # the generators, while it writes steps down
         self._stretches: dict[str, Stretch] = {}
-        self._jump = 0.0
+        self._jump, self._doubts = 0.0, 0
+        self.is_noisy = access.is_noisy  # or a step was seen to have noise, of any kind
+        self.is_watching = access.is_watched  # whether it must see the next step
 
     def __getstate__(self) -> dict[str, Any]:
         return vars(self) | {"_found": None, "_stretches": {}}
@@ -55,14 +61,13 @@ class Witness:
         self.observation = deepcopy(observation) if self._access.keeps_observation else None
         self.truncated, self.steps = False, 0
         if self._is_due(self._restarts + 1) and not self._stretches:
-            self._found, self._jump = generators(self._env), -1.0
+            self._found, self._jump, self.is_watching = generators(self._env), -1.0, True
 
     def end(self) -> None:
         """Stops writing steps down."""
-        if self._found is not None:
-            if has_new_generator(self._env, self._found):
-                self._stretches = {}
-            self._found = None
+        if self._found is not None and has_new_generator(self._env, self._found):
+            self._stretches = {}
+        self._found, self.is_watching = None, self._access.is_watched
 
     def watching(self) -> Replaced:
         """Within this `with`, it sees the steps, whatever the wrappers make of them."""
@@ -73,7 +78,7 @@ class Witness:
         if self._access.keeps_observation:
             self.observation = deepcopy(result[0])
         self.steps += 1
-        self.truncated = result[3]
+        self.truncated = result[3] and self._access.is_watched
         if self.truncated and self.holds_clock is None:
             self._last_action, steps = deepcopy(action), self.steps
             numbers = vars(self._env).items()
@@ -92,6 +97,7 @@ class Witness:
         stretch = Stretch(snapshot, seen, plain_attributes(self._env))
         result = stretch.extend(step, action, self._found)
         self._stretches["last"] = stretch
+        self.is_noisy |= bool(stretch.steps[0].luck)
         if before is not None:
             jump = float(np.abs(np.subtract(result[1], before.outcome.reward, dtype=float)).max())
             if jump > self._jump:
@@ -111,26 +117,34 @@ class Witness:
         self._restarts += 1
         if not (self._is_due(self._restarts) and self._stretches):
             return reset(), None
-        luck = Luck(generators(self._env))
-
-        def again() -> None:
+        luck, resets = Luck(generators(self._env)), []
+        result = reset()
+        fault = self._check(lambda: resets.append(reset()))
+        if resets:  # the episode must not get the last of those
             luck.rewind()
-            reset()
-
-        return reset(), self._check(again)
+            result = reset()
+        return result, fault
 
     def _check(self, reset: Callable[[], object]) -> str | None:
         replayer = Replayer(self._env, self._snapshots.restore, self._access.clocks)
         stretches = {id(stretch): stretch for stretch in self._stretches.values()}.values()
-        self._stretches, self._next_check = {}, None
+        # An episode's first step sets out from a restore, so a faulty one repeats it too.
+        is_telling = "jump" in self._stretches
+        self._stretches, self._next_check, fault = {}, None, None
         try:
             for stretch in stretches:
-                if fault := replayer.fault(stretch, reset):
-                    return fault
+                fault = replayer.fault(stretch, reset) or fault
+                if fault and fault.is_proven:
+                    break
         except Noisy:
+            self.is_noisy = True
             return None
+        self._doubts = self._doubts + 1 if fault else max(self._doubts - is_telling, 0)
+        if fault and (fault.is_proven or self._doubts == DOUBTS):
+            return fault.message
         done = self._restarts
-        self._next_check = done + (1 if done < FIRST_CHECKS else min(done, LONGEST_GAP))
+        is_eager = self._doubts or done < FIRST_CHECKS
+        self._next_check = done + (1 if is_eager else min(done, LONGEST_GAP))
         return None
 
     def is_at_limit(self, stored: Any) -> bool:

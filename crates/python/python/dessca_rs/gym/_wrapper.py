@@ -32,15 +32,20 @@ class ExploringStarts(Keeper, Member, RecordConstructorArgs):
     a reset, and of an episode's last step, tells whether it began at the environment's own start.
 
     Most simulators have an `Adapter`, and need no other argument. Any other environment restarts
-    from copies of its `Attributes`. Each function gets the unwrapped environment.
+    from copies of its `Attributes`. Each function gets the unwrapped environment, and wrappers
+    inside this one see the start in their first observation. The environment's `spec` holds this
+    wrapper, and goes through JSON unless an argument is a function, an adapter or a `Starts`.
 
     Args:
         env: Any environment. A vector environment gives a `VectorExploringStarts`.
         space: Where episodes may start. Its axes are matched to the adapter's by name, and those
-            left out keep the environment's own reset.
+            left out keep the environment's own reset. A full set of other names is taken in order.
+            It replaces the default region too. With `set_state` and no space, the bounds of the
+            observations are used, if the observation is the state.
         get_state: Returns the state, one number for each axis.
         set_state: Puts the environment, just reset, in a state. It returns the observation, or
-            `(observation, info)`.
+            `(observation, info)`. It may return nothing if the environment has `_get_obs()`, or
+            if the observation equals the state, which one extra step verifies.
         reset_options: In place of `set_state`: returns the options with which the environment's
             own reset begins at a state.
         save: Returns a snapshot. With `restore`, episodes restart from states already reached.
@@ -48,7 +53,8 @@ class ExploringStarts(Keeper, Member, RecordConstructorArgs):
         coordinates: Without a `space`, the names that the density is taken over: of the
             environment's axes, of the numbers of `get_state`, or of a dict observation's keys.
             A dict gives each a typical `(low, high)`, as its scale.
-        accept: Tells whether the episode may begin where the environment has been put.
+        accept: Tells whether the episode may begin where the environment has been put. `Dessca`
+            keeps away from a refused start. One that you chose in `reset` is never refused.
         tries: So many refused starts in a row give way to the environment's own reset.
         own: With `"auto"`, episodes from the environment's own reset run whole, the others are
             truncated after 40 steps, and the rewards decide how many steps go to each kind. An
@@ -129,7 +135,12 @@ class ExploringStarts(Keeper, Member, RecordConstructorArgs):
         return self._source
 
     def reset(self, *, seed: int | None = None, options: Options = None) -> Reset:
-        """Resets the environment to the next start. Assigning `np_random` counts as a seed."""
+        """Resets the environment to the next start. Assigning `np_random` counts as a seed.
+
+        `options["start"]` is a state, a dict of some of its values, or `"own"`. Without a space,
+        a state must be one of `starts.kept()`. Options that steer the own start of classic control
+        or of a maze, such as `low` or `reset_cell`, count as `"own"`.
+        """
         base, starts_seed = self._base, seed
         if base._np_random_seed == -1 and base._np_random is not self._generator:
             self._generator = base._np_random

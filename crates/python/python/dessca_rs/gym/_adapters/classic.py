@@ -20,9 +20,15 @@ CART_BRAKING = 2.0  # m/s²
 
 
 class Classic(Adapter):
-    """Its space and region hold the states in which an episode is not yet decided."""
+    """Its space and region hold the states in which an episode is not yet decided.
+
+    The car starts between the left wall and the goal, and the pendulum anywhere. CartPole starts
+    where the cart and the pole could each still stop within their limits, and Acrobot with its tip
+    below the goal and not about to reach it.
+    """
 
     start_options = frozenset({"low", "high", "x_init", "y_init"})
+    _may_save_clock = False
 
     def __init__(self, axes: list[Axis], region: str | None = None) -> None:
         self.axes, self.space, self.region = axes, Space(axes), region

@@ -18,9 +18,10 @@ class MiniGrid(Attributes):
         self.axes = [
             Axis("x", 0, env.width),
             Axis("y", 0, env.height),
-            # A turn, or a full hand, counts as a few steps.
+            # A turn, a full hand or an open door counts as a few steps.
             Axis("direction", 0, env.width),
             Axis("carrying", 0, env.width / 4),
+            Axis("open_doors", 0, env.width / 4),
         ]
 
     @staticmethod
@@ -28,7 +29,8 @@ class MiniGrid(Attributes):
         return MiniGrid(env) if is_a(env, "minigrid.minigrid_env", "MiniGridEnv") else None
 
     def get_state(self, env: Any) -> Any:
-        return [*env.agent_pos, env.agent_dir, int(env.carrying is not None)]
+        doors = sum(cell.is_open for cell in filter(None, env.grid.grid) if cell.type == "door")
+        return [*env.agent_pos, env.agent_dir, int(env.carrying is not None), doors]
 
     def restore(self, env: Any, snapshot: Any) -> Any:
         super().restore(env, snapshot)

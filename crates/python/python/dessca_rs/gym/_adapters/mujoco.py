@@ -18,7 +18,14 @@ SLACK = 0.02
 
 
 class Jointed(Adapter):
-    """Has an axis for each position and velocity of a model, which rests at `pose`."""
+    """Has an axis for each position and velocity of a model, which rests at `pose`.
+
+    A hinge or slide `j` has `j` and `j_velocity`. A ball has `j_roll`, `j_pitch`, `j_yaw`, and
+    `j_rx_velocity` and so on. A free joint adds `j_x`, `j_x_velocity` and so on. A joint with no
+    name is `joint0`, `joint1` and so on.
+    """
+
+    _may_save_clock = False
 
     def __init__(self, model: Any, pose: Array) -> None:
         import mujoco

@@ -48,6 +48,7 @@ class Maze(Adapter):
     """A ball or an ant in a maze. It starts at rest, on the open floor and away from the goal."""
 
     start_options = frozenset({"reset_cell", "goal_cell"})
+    _may_save_clock = False
 
     def __init__(self, env: Any) -> None:
         self._is_ball = hasattr(env, "point_env")
@@ -106,6 +107,8 @@ class Robot(Adapter):
     A hand's state is its observation's `achieved_goal`. For Fetch that would be the object alone,
     which stands still until the gripper has found it, so the gripper's place counts too.
     """
+
+    _may_save_clock = False
 
     def __init__(self, env: Any) -> None:
         self._sites: list[int] = []

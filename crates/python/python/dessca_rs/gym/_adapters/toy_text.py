@@ -15,6 +15,7 @@ class ToyText(Adapter):
     """It starts in any state that an episode can reach and go on from, by its table `P`."""
 
     _ends_early = True  # many cells of a lake lie beside a hole
+    _may_save_clock = False
 
     def __init__(self, env: Any, sizes: dict[str, int]) -> None:
         self._shape = tuple(sizes.values())
