@@ -13,11 +13,15 @@ usage: cargo xtask COMMAND
 
   ablate [ARGS]         train agents from each kind of start and compare them; see `ablate --help`
   bench [NAME [ARGS]]   measure dessca beside its Python peers: suggestion, design, training or python.
-                        `bench learning` trains Stable-Baselines3 for hours, and runs only by name
+                        Two more run only by name: `learning` trains Stable-Baselines3 for hours,
+                        and `rooms` explores Montezuma's Revenge and a MiniGrid for minutes
   test                  run the Rust and Python tests
+  simulators            run the Python tests with Stable-Baselines3 and all simulators; installs 7 GB
   ci                    check formats, lints and docs, and run all tests; needs chromium on the PATH";
 
 const BENCHMARKS: [&str; 4] = ["suggestion", "design", "training", "python"];
+/// Too slow to run with the others.
+const STUDIES: [&str; 2] = ["learning", "rooms"];
 
 fn main() -> ExitCode {
     let args: Vec<String> = std::env::args_os()
@@ -30,10 +34,11 @@ fn main() -> ExitCode {
         ["bench"] => BENCHMARKS
             .iter()
             .try_for_each(|name| python::bench(name, &[])),
-        ["bench", name, ref rest @ ..] if BENCHMARKS.contains(&name) || name == "learning" => {
+        ["bench", name, ref rest @ ..] if BENCHMARKS.contains(&name) || STUDIES.contains(&name) => {
             python::bench(name, rest)
         }
-        ["test"] => test(),
+        ["test"] => test_rust().and_then(|()| python::test()),
+        ["simulators"] => python::simulators(),
         ["ci"] => ci(),
         ["help" | "--help" | "-h"] => {
             println!("{USAGE}");
@@ -47,9 +52,8 @@ fn main() -> ExitCode {
     outcome.err().unwrap_or(ExitCode::SUCCESS)
 }
 
-fn test() -> Outcome {
-    run(&mut cargo("test --workspace --locked --no-fail-fast"))?;
-    python::test()
+fn test_rust() -> Outcome {
+    run(&mut cargo("test --workspace --locked --no-fail-fast"))
 }
 
 fn ci() -> Outcome {
@@ -62,7 +66,8 @@ fn ci() -> Outcome {
         "clippy --package dessca-cli --package dessca-sweep --no-default-features --locked -- --deny warnings",
     ))?;
     run(cargo("doc --workspace --no-deps --locked").env("RUSTDOCFLAGS", "--deny warnings"))?;
-    run(&mut cargo("xtask test"))?;
+    test_rust()?;
+    python::simulators()?;
     run(&mut cargo(
         "test --workspace --locked --lib --tests -- --ignored chromium",
     ))?;

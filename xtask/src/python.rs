@@ -18,18 +18,39 @@ fn environment(name: &str) -> Outcome<PathBuf> {
     Ok(python)
 }
 
-/// Builds and installs the wheel, and tests what was installed.
-pub(crate) fn test() -> Outcome {
+/// Fetch and the Shadow hands of Gymnasium-Robotics 1.4.2 do not load on the newest MuJoCo.
+const OLDER_MUJOCO: &str = "3.8.1";
+
+/// Builds the wheel, installs it with these extras, and tests what was installed.
+fn test_with(extras: &str) -> Outcome<PathBuf> {
     let python = environment("python-test")?;
-    let mut install = command(&python, "-m pip install --quiet ./crates/python[test]");
-    run(install.env("MATURIN_PEP517_ARGS", "--profile dev"))?;
+    let words = format!("-m pip install --quiet --no-compile ./crates/python[{extras}]");
+    run(command(&python, &words).env("MATURIN_PEP517_ARGS", "--profile dev"))?;
     run(&mut command(
         &python,
         "-m pytest --quiet crates/python/tests",
-    ))
+    ))?;
+    Ok(python)
 }
 
-/// Needs the environment that [`test()`] leaves.
+/// Skips the tests that need a large package, unless [`simulators()`] has installed it.
+pub(crate) fn test() -> Outcome {
+    test_with("test").map(drop)
+}
+
+/// All tests, also those with Stable-Baselines3 and with every simulator that has an adapter.
+pub(crate) fn simulators() -> Outcome {
+    let python = test_with("test,simulators")?;
+    let older = root().join(format!("target/mujoco-{OLDER_MUJOCO}"));
+    if !older.exists() {
+        let words = format!("-m pip install --quiet --no-deps mujoco=={OLDER_MUJOCO} --target");
+        run(command(&python, &words).arg(&older))?;
+    }
+    let words = "-m pytest --quiet crates/python/tests/test_robotics.py";
+    run(command(&python, words).env("PYTHONPATH", older))
+}
+
+/// Needs the environment that [`test()`] or [`simulators()`] leaves.
 pub(crate) fn lint() -> Outcome {
     let python = environment("python-test")?;
     run(&mut command(&python, "-m ruff format --check ."))?;
@@ -56,6 +77,10 @@ pub(crate) fn bench(name: &str, args: &[&str]) -> Outcome {
         "learning" => run(&mut command(
             &python,
             "-m pip install --quiet ./crates/python[mujoco,sb3] gymnasium-robotics",
+        ))?,
+        "rooms" => run(&mut command(
+            &python,
+            "-m pip install --quiet ./crates/python[gym] ale-py minigrid",
         ))?,
         _ => {}
     }
