@@ -2,13 +2,13 @@
 
 import re
 import runpy
-from importlib.util import find_spec
 from pathlib import Path
 
 import numpy as np
 import pytest
 from matplotlib import pyplot
 from numpy.testing import assert_allclose, assert_array_equal
+from restarting import needs
 from simulators import play
 
 DOCS = Path(__file__).parent / "../../../docs"
@@ -17,11 +17,11 @@ pytestmark = pytest.mark.skipif(
 )
 
 
-def run(page, folder):
-    """The names that the snippets of a page define."""
+def run(page, folder, *, heavy=False):
+    """The names that the snippets of a page define. Those that need PyTorch are `heavy`."""
     snippets = re.findall(r"```python\n(.*?)```", (DOCS / page).read_text("utf-8"), re.DOTALL)
     assert snippets
-    if not find_spec("stable_baselines3"):
+    if not heavy:
         snippets = [snippet for snippet in snippets if "stable_baselines3" not in snippet]
     names = {}
     with pytest.MonkeyPatch.context() as patch:
@@ -32,7 +32,7 @@ def run(page, folder):
 
 @pytest.fixture(scope="module")
 def recipes(tmp_path_factory):
-    return run("gymnasium.md", tmp_path_factory.mktemp("recipes"))
+    return run("simulators.md", tmp_path_factory.mktemp("recipes"))
 
 
 def test_the_packages_page(tmp_path):
@@ -62,22 +62,28 @@ def test_the_concepts_picture_has_its_start_at_the_peak(tmp_path, monkeypatch):
     assert_allclose(names["start"], peak, atol=0.03)
 
 
-def test_the_maze_restarts_where_it_has_been_and_gets_further(recipes):
-    def cells(env):
-        played, seen = play(env, 80), set()
-        for info, observations in played:
-            keys = [b"".join(part.tobytes() for part in shown.values()) for shown in observations]
-            assert info.get("own_reset", True) or keys[0] in seen
-            seen.update(keys)
-        places = [shown["achieved_goal"] for _, observations in played for shown in observations]
-        return len(np.unique(np.array(places) // 0.25, axis=0))
+def test_the_wrappers_page(tmp_path):
+    assert run("gymnasium.md", tmp_path)["share"].size == 1
+    pyplot.close("all")
 
-    maze = recipes["maze"]
-    layout = maze.unwrapped.maze
-    # One start, and a goal elsewhere: the maze would draw for ever if both had the same cell.
-    first, *_, last = layout.unique_reset_locations
-    layout._unique_reset_locations, layout._unique_goal_locations = [first], [last]
-    assert cells(maze) > 3 * cells(maze.env)
+
+def test_the_wrappers_page_with_stable_baselines(tmp_path):
+    needs("stable_baselines3")
+    assert run("gymnasium.md", tmp_path, heavy=True)["envs"].num_envs == 4
+    pyplot.close("all")
+
+
+def test_restarts_get_further_down_the_corridor(recipes):
+    def farthest(env):
+        return max(np.max(observations) for _, observations in play(env, 60))
+
+    assert farthest(recipes["corridor"]) > 1.5 * farthest(recipes["Corridor"]())
+
+
+def test_the_robots_restart_on_the_coordinates_that_are_named(recipes):
+    for name, first in (("ant", "root_x"), ("hopper", "distance")):
+        assert not all(info["own_reset"] for info, _ in play(recipes[name], 20, steps=10))
+        assert recipes[name].starts.space.names[0] == first
 
 
 def test_the_motor_starts_where_it_is_told(recipes):
