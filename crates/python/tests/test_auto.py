@@ -62,6 +62,8 @@ def test_the_default_initializer_is_what_the_environment_allows():
 
     assert name("dessca/Maze-v0") == name("MountainCar-v0") == {"uniform"}
     assert name("Hopper-v5") == {"frontier"}
+    hopper = ExploringStarts(gymnasium.make("Hopper-v5"), own="auto")
+    assert hopper.starts._config()["estimator"]["name"] == "sketch"
     assert name("MountainCar-v0", density="1 + position^2") == {"dessca"}
 
 

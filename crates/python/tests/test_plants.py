@@ -12,7 +12,17 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 from dessca_rs.gym import ExploringStarts
 
-NAMES = ["MountainCar", "CartPole", "Pmsm", "HillClimb", "Maze", "Pendulum", "SwingUp", "Balance", "Field"]
+NAMES = [
+    "MountainCar",
+    "CartPole",
+    "Pmsm",
+    "HillClimb",
+    "Maze",
+    "Pendulum",
+    "SwingUp",
+    "Balance",
+    "Field",
+]
 MOTOR_START = [-50.0, 20.0, 100.0, 1.0, -80.0, 40.0]
 
 

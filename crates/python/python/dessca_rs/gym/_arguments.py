@@ -11,7 +11,7 @@ import numpy as np
 from gymnasium import Wrapper, spaces
 from gymnasium.wrappers import Autoreset
 
-from .._configs import Dessca, Frontier, Initializer, KdTree, Uniform
+from .._configs import Dessca, Frontier, Initializer, KdTree, Sketch, Uniform
 from .._densities import DensityLike, RegionLike
 from .._inputs import whole
 from .._schedule import Own, Scheduler, is_auto, write_schedule
@@ -170,19 +170,22 @@ class WrapperArguments:
 
     def _new_starts(self, plan: "_Plan") -> Starts:
         space, initializer = plan.space, self.initializer
+        searches = plan.access.sets and self.save is None and not plan.unbounded
+        if initializer is None and is_auto(self.own):
+            if not searches:
+                initializer = Frontier(Sketch())
+            # The search gains nothing over random starts, but only it follows a density.
+            elif self.density is None:
+                initializer = Uniform()
         if plan.unbounded:
             if self.density is not None:
                 raise TypeError("a `density` needs a `space`")
             space, initializer = plain_axes(space), unbounded(initializer, len(space))
         elif initializer is None:
-            searches = plan.access.sets and self.save is None
             initializer = (Dessca if searches else Frontier)(KdTree(window=WINDOW))
             if searches and self.density is None:
                 are_ids = isinstance(self.space, spaces.Discrete)
                 initializer = counting(space) if are_ids else plan.initializer or initializer
-            # The search gains nothing over random starts there, but only it follows a density.
-            if searches and is_auto(self.own) and self.density is None:
-                initializer = Uniform()
         region = plan.region if self.region is None else self.region
         return Starts(space, initializer, region=region, density=self.density)
 
