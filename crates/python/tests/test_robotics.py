@@ -39,9 +39,10 @@ def test_a_ball_starts_in_every_open_cell_and_never_at_the_goal():
         assert not env.step(np.zeros(2))[2]
         cells.add(tuple(base.maze.cell_xy_to_rowcol(info["start"])))
     assert cells == {(r, c) for r in range(5) for c in range(5) if U[r][c] != 1}
-    assert_array_equal(
-        starts_of(pickle.loads(cloudpickle.dumps(env)), 3, None), starts_of(env, 3, None)
-    )
+    loaded = pickle.loads(cloudpickle.dumps(env))
+    for maze in (loaded.unwrapped, base):  # it is made anew, and its goals decide what is refused
+        maze.reset(seed=1)
+    assert_array_equal(starts_of(loaded, 20, None), starts_of(env, 20, None))
 
 
 def test_a_goal_that_moves_bars_no_start():
