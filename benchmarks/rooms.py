@@ -62,7 +62,7 @@ class Task(NamedTuple):
     arms: dict[str, dict[str, Any] | None]  # the wrapper's arguments, and `None` for no wrapper
 
 
-ARMS: dict[str, dict[str, Any] | None] = {"none": None, "its own coordinates": AUTO}
+ARMS: dict[str, dict[str, Any] | None] = {"no wrapper": None, "the default": AUTO}
 TASKS = {
     "one-level": Task(one_level, grid_room, 20_000, 5, ARMS),
     "new-levels": Task(new_levels, grid_room, 20_000, 5, ARMS),
@@ -99,7 +99,7 @@ def main() -> None:
     parser.add_argument("--steps", type=int, help="in place of each task's")
     parser.add_argument("--seeds", type=int, help="in place of each task's")
     given = parser.parse_args()
-    print("| task | steps | wrapper | rooms, by seed | rewarded steps, by seed |")
+    print("| task | steps | coordinates | rooms, by seed | rewarded steps, by seed |")
     print("| --- " * 5 + "|")
     for name in given.tasks:
         task = TASKS[name]
