@@ -1,6 +1,7 @@
 //! The rule of Schenke and Wallscheid (2021), arXiv:2105.08990: start at `argmax c*(x) - ĉ(x)`,
 //! where the density of the visits falls furthest below the wanted coverage.
 
+mod bumps;
 mod shortfall;
 
 use std::sync::Arc;

@@ -1,5 +1,6 @@
 //! The objective of the rule.
 
+use super::bumps::Bumps;
 use crate::{
     Domain, Error, Estimator, Generator, Objective, Optimizer, Request, Result, Slice, Wanted,
 };
@@ -17,13 +18,15 @@ pub(super) struct Shortfall<'a> {
     free: Domain,
     mass: f64,
     chosen: Vec<f64>,
-    /// The standard deviation of a bump, on the mapped axes.
-    bump_width: f64,
+    bumps: Bumps<'a>,
 }
 
 /// The height of a bump, as a multiple of c*. Above 1, a place next to a chosen start loses to one
 /// that is already covered as wanted.
 const BUMP_HEIGHT: f64 = 2.0;
+/// Up to so many bumps cost less than a density, so they are summed first, and may spare it. With
+/// more, the density comes first, and may spare them. The winner is the same.
+const FEW_BUMPS: usize = 256;
 
 impl<'a> Shortfall<'a> {
     pub(super) fn new(
@@ -50,7 +53,7 @@ impl<'a> Shortfall<'a> {
             free,
             mass,
             chosen: Vec::new(),
-            bump_width: spacing / 4.0,
+            bumps: Bumps::new(whole, spacing / 4.0),
         })
     }
 
@@ -75,6 +78,7 @@ impl<'a> Shortfall<'a> {
                 "the optimizer did not return a feasible point",
             ));
         }
+        self.bumps.push(&point);
         self.chosen.extend(point);
         Ok(())
     }
@@ -96,13 +100,9 @@ impl<'a> Shortfall<'a> {
         Ok(whole)
     }
 
-    /// c*, less the bumps of the chosen starts.
-    fn wanted(&self, point: &[f64], weight: f64) -> f64 {
-        let bump = |start| {
-            (-0.5 * self.whole.distance_squared(start, point) / self.bump_width.powi(2)).exp()
-        };
-        let bumps: f64 = self.chosen.chunks(point.len()).map(bump).sum();
-        round_to_24_bits(weight / self.mass) * (1.0 - BUMP_HEIGHT * bumps)
+    /// The share of c* that the bumps of the chosen starts leave.
+    fn left(&self, point: &[f64]) -> f64 {
+        1.0 - BUMP_HEIGHT * self.bumps.at(point)
     }
 }
 
@@ -122,11 +122,13 @@ impl Objective for Shortfall<'_> {
                 "an objective needs one value, and one value to beat, for each point",
             ));
         }
+        let bumps_first = self.bumps.len() <= FEW_BUMPS;
         // The estimator sees only points that can still win, each with the density at which it loses.
         let (mut open, mut queries, mut limits) = (Vec::new(), Vec::new(), Vec::new());
         for (index, (point, weight)) in points.chunks(self.whole.dims()).zip(weights).enumerate() {
             values[index] = if weight > 0.0 {
-                self.wanted(point, weight)
+                let left = if bumps_first { self.left(point) } else { 1.0 };
+                round_to_24_bits(weight / self.mass) * left
             } else {
                 f64::NEG_INFINITY
             };
@@ -142,12 +144,16 @@ impl Objective for Shortfall<'_> {
         let mut densities = vec![0.0; open.len()];
         self.estimator
             .density_up_to(&queries, &limits, &mut densities)?;
-        for ((index, density), limit) in open.into_iter().zip(densities).zip(limits) {
+        let queries = queries.chunks(self.whole.dims());
+        for ((index, density), point) in open.into_iter().zip(densities).zip(queries) {
             if density.is_nan() {
                 return Err(Error::no_density());
             }
+            if !bumps_first && density <= values[index] - to_beat[index] {
+                values[index] *= self.left(point);
+            }
             // Rounding must not let a sum that was cut short come out as a winner.
-            let ceiling = if density > limit {
+            let ceiling = if density > values[index] - to_beat[index] {
                 to_beat[index]
             } else {
                 f64::INFINITY
