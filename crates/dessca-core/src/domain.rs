@@ -1,5 +1,7 @@
 //! The mapped box.
 
+use pulp::{Arch, Simd, WithSimd};
+
 use crate::{Error, Result};
 
 /// The box [-1, 1]ᵈ that estimators and optimizers work in. On a periodic axis, -1 and 1 are the
@@ -81,13 +83,31 @@ impl Domain {
                 found: points.len(),
             });
         }
-        match points.iter().position(|value| !value.is_finite()) {
+        let finite = Arch::new().dispatch(Finite(points));
+        let suspects = if finite { &[] } else { points };
+        match suspects.iter().position(|value| !value.is_finite()) {
             Some(at) => Err(Error::NotFinite {
                 axis: name(at % dims),
                 value: points[at],
             }),
             None => Ok(points.len() / dims),
         }
+    }
+}
+
+struct Finite<'a>(&'a [f64]);
+
+impl WithSimd for Finite<'_> {
+    type Output = bool;
+
+    /// A loop that cannot stop early becomes vector code.
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, _: S) -> bool {
+        let mut finite = true;
+        for value in self.0 {
+            finite &= value.is_finite();
+        }
+        finite
     }
 }
 

@@ -119,6 +119,7 @@ pub struct Capabilities {
     kernels: bool,
     forgetting: Forgetting,
     order_independent: bool,
+    cheap_in_bulk: bool,
 }
 
 impl Capabilities {
@@ -141,6 +142,21 @@ impl Capabilities {
             order_independent,
             ..self
         }
+    }
+
+    /// Says whether many queries in one call cost less than each with a limit of its own, and
+    /// whether finite visits may be added in any parts, none of which is refused.
+    #[must_use]
+    #[doc(hidden)]
+    pub fn cheap_in_bulk(self, cheap_in_bulk: bool) -> Self {
+        Self {
+            cheap_in_bulk,
+            ..self
+        }
+    }
+
+    pub(crate) fn is_cheap_in_bulk(&self) -> bool {
+        self.cheap_in_bulk
     }
 
     /// Whether it offers every kernel and bandwidth scale.

@@ -53,6 +53,11 @@ pub trait Initializer: Send {
         Vec::new()
     }
 
+    /// The most states that it ever [`keeps`](Self::keeps) at one time.
+    fn capacity(&self) -> usize {
+        0
+    }
+
     /// Aims at another coverage from now on, and keeps the visits.
     fn set_reference(&mut self, _wanted: &Wanted) -> Result<()> {
         Err(Error::unsupported(

@@ -17,6 +17,7 @@ mod envelope;
 mod error;
 mod estimator;
 mod expression;
+mod hashing;
 #[doc(hidden)]
 pub mod herding;
 mod initializer;
@@ -45,7 +46,7 @@ pub use optimizer::{Objective, Optimizer, OptimizerConfig, Optimum, default_budg
 pub use random::{Generator, derive_seed, generator};
 pub use reference::{Closures, Density, Reference, Region, Wanted};
 pub use request::Request;
-pub use scheduler::{Ending, Origin, Schedule, Scheduler};
+pub use scheduler::{Batch, Ending, Origin, Plan, Schedule, Scheduler};
 pub use setting::Setting;
 pub use slice::Slice;
 pub use snapshot::Snapshot;
@@ -56,7 +57,7 @@ pub use space::Space;
 pub use {
     axis::AxisKind, axis::Shape, axis::Spacing, domain::wrap, envelope::Envelope,
     expression::names_in, initializers::Restarts, initializers::Rule, initializers::scheduled,
-    progress::Progress, setting::Sampler,
+    progress::Progress, scheduler::Stepped, setting::Sampler,
 };
 
 use {expression::Expression, random::SobolPoints};

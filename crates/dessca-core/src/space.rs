@@ -5,9 +5,10 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
+use crate::axis::Lines;
 use crate::{Axis, Domain, Error, Result, check};
 
-const MAX_AXES: usize = 64;
+pub(crate) const MAX_AXES: usize = 64;
 /// Mapped values that are closer than one over this are the same. The finest step is wider.
 const RESOLUTION: f64 = (1u64 << 41) as f64;
 
@@ -20,11 +21,12 @@ const RESOLUTION: f64 = (1u64 << 41) as f64;
 /// assert_eq!(space.to_mapped(&[1500.0, 1.0])?, [0.0, 1.0]);
 /// # Ok::<(), dessca_core::Error>(())
 /// ```
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, PartialEq, Serialize, Deserialize)]
 #[serde(try_from = "Vec<Axis>", into = "Vec<Axis>")]
 pub struct Space {
     axes: Arc<[Axis]>,
     domain: Domain,
+    pub(crate) lines: Arc<Lines>,
 }
 
 impl Space {
@@ -42,7 +44,12 @@ impl Space {
             }
         }
         let domain = Domain::new(axes.iter().map(Axis::is_periodic).collect());
-        Ok(Self { axes, domain })
+        let lines = Arc::new(Lines::new(&axes));
+        Ok(Self {
+            axes,
+            domain,
+            lines,
+        })
     }
 
     /// The number of axes.
@@ -77,6 +84,9 @@ impl Space {
     /// Checks that `states` holds whole states that can be mapped, and returns their number.
     /// They may lie outside the bounds.
     pub fn check(&self, states: &[f64]) -> Result<usize> {
+        if states.len().is_multiple_of(self.dims()) && self.lines.are_near(states) {
+            return Ok(states.len() / self.dims());
+        }
         let count = self
             .domain
             .check_named(states, |axis| self.axes[axis].name().into())?;
@@ -102,11 +112,7 @@ impl Space {
     /// Checks states and maps them.
     pub fn to_mapped(&self, states: &[f64]) -> Result<Vec<f64>> {
         self.check(states)?;
-        Ok(states
-            .iter()
-            .zip(self.axes.iter().cycle())
-            .map(|(&value, axis)| axis.to_mapped(value))
-            .collect())
+        Ok(self.lines.map_all(states))
     }
 
     /// The allowed states that are nearest to mapped points.
@@ -118,15 +124,17 @@ impl Space {
             .collect()
     }
 
-    /// A state as a reference expects it, with every periodic value within its bounds.
-    pub(crate) fn within_one_turn(&self, state: &[f64]) -> impl Iterator<Item = f64> {
-        self.axes.iter().zip(state).map(|(axis, &value)| {
-            if !axis.is_periodic() || (axis.low()..=axis.high()).contains(&value) {
-                value
-            } else {
-                axis.to_units(axis.to_mapped(value))
+    /// States as a reference expects them, with every periodic value within its bounds.
+    pub(crate) fn within_one_turn(&self, mut states: Vec<f64>) -> Vec<f64> {
+        let axes = self.axes.iter().enumerate();
+        for (index, axis) in axes.filter(|(_, axis)| axis.is_periodic()) {
+            for value in states.iter_mut().skip(index).step_by(self.dims()) {
+                if !(axis.low()..=axis.high()).contains(value) {
+                    *value = axis.to_units(axis.to_mapped(*value));
+                }
             }
-        })
+        }
+        states
     }
 
     /// A hash that two states share if they are one setting. A value counts as its nearest level.
@@ -157,6 +165,15 @@ impl Space {
             .iter()
             .zip(state)
             .try_for_each(|(axis, &value)| axis.check_start(value))
+    }
+}
+
+impl std::fmt::Debug for Space {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Space")
+            .field("axes", &self.axes)
+            .field("domain", &self.domain)
+            .finish()
     }
 }
 

@@ -18,6 +18,7 @@
 //! | to | see |
 //! |---|---|
 //! | let the rewards decide how much to explore | [`Auto`], [`Scheduler`] |
+//! | serve a simulator that steps thousands of environments as arrays | [`Batch`] |
 //! | get starts, report visits, save and load | [`Starts`] |
 //! | say where starts may be, and how visits should spread | [`Reference`] |
 //! | choose an initializer | [`Dessca`], [`Frontier`], [`Balanced`], [`Uniform`], [`Sobol`], [`List`] |
@@ -39,12 +40,12 @@ mod starts;
 pub mod suite;
 
 pub use dessca_core::{
-    Axis, Balanced, Closures, Density, Ending, Error, EstimatorConfig, Filter, InitializerConfig,
-    List, Mix, OptimizerConfig, Origin, Reference, Region, Request, Result, Schedule, Scheduler,
-    Sequence, Sobol, Space, Uniform, Visits,
+    Axis, Balanced, Batch, Closures, Density, Ending, Error, EstimatorConfig, Filter,
+    InitializerConfig, List, Mix, OptimizerConfig, Origin, Plan, Reference, Region, Request,
+    Result, Schedule, Scheduler, Sequence, Sobol, Space, Uniform, Visits,
 };
 #[doc(hidden)]
-pub use dessca_core::{AxisKind, Shape, Spacing};
+pub use dessca_core::{AxisKind, Shape, Spacing, Stepped};
 pub use dessca_estimators::{
     Bandwidth, Exact, Gmm, KdTree, Kernel, Recursive, Scale, Sketch, vector_path,
 };

@@ -235,6 +235,10 @@ impl Initializer for Starts {
         self.kept()
     }
 
+    fn capacity(&self) -> usize {
+        self.initializer.capacity()
+    }
+
     fn set_reference(&mut self, wanted: &Wanted) -> Result<()> {
         self.set_reference(wanted.reference().clone())
     }

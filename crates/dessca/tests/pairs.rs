@@ -315,6 +315,27 @@ fn a_window_of_three_keeps_the_last_three_of_five() {
     }
 }
 
+/// The tests above need a smooth density, which counts are not.
+#[test]
+fn every_optimizer_finds_the_gap_in_a_sketch() {
+    let around: Vec<f64> = random(6_000)
+        .chunks(2)
+        .filter(|x| nearest(x, &[0.3, -0.2]) > 0.5)
+        .flat_map(|x| [1.3 * x[0], 1.3 * x[1]])
+        .collect();
+    for optimizer in OPTIMIZERS.into_iter().chain(["best-of"]) {
+        let pair = Pair {
+            estimator: "sketch",
+            options: "",
+            optimizer,
+        };
+        let mut starts = pair.after(cube(2), &around);
+        let in_gap = |_: &i32| nearest(&starts.suggest().unwrap(), &[0.39, -0.26]) < 0.65;
+        // By chance, a third are.
+        assert!((0..20).filter(in_gap).count() >= 17, "{pair:?}");
+    }
+}
+
 #[test]
 fn a_bad_axis_is_named() {
     for axis in [

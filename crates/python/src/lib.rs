@@ -4,6 +4,7 @@
 //! dicts and lists that serde reads here.
 
 mod arrays;
+mod batch;
 mod config;
 mod design;
 mod error;
@@ -20,6 +21,7 @@ use pyo3::prelude::*;
 mod _native {
     #[pymodule_export]
     use crate::{
+        batch::Batch,
         design::{coverage, density, plan, thin},
         error::NoStart,
         plant::Plant,

@@ -2,12 +2,14 @@
 
 mod check;
 mod kind;
+mod lines;
 mod written;
 
 use serde::{Deserialize, Serialize};
 
 use crate::domain::wrap;
 pub use kind::{AxisKind, Shape, Spacing};
+pub(crate) use lines::{Lines, TILE};
 use written::Written;
 
 /// A named axis in the user's units.

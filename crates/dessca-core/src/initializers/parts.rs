@@ -146,6 +146,10 @@ impl<P: Policy> Initializer for Composition<P> {
         states
     }
 
+    fn capacity(&self) -> usize {
+        self.parts.all.iter().map(|part| part.capacity()).sum()
+    }
+
     fn set_reference(&mut self, wanted: &Wanted) -> Result<()> {
         let Parts { wanted: old, all } = &mut self.parts;
         for index in 0..all.len() {

@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
+use crate::hashing::ByWords;
 use crate::{Initializer, Region};
 
 /// States that have left the initializer's archive are looked for once there are so many in all.
@@ -13,7 +14,7 @@ const FIRST_PRUNING: usize = 64;
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 #[serde(from = "Vec<u64>", into = "Vec<u64>")]
 pub(super) struct Doomed {
-    fingerprints: Arc<HashSet<u64>>,
+    fingerprints: Arc<HashSet<u64, ByWords>>,
     after_pruning: usize,
 }
 

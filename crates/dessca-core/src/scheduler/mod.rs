@@ -1,5 +1,7 @@
 //! Decides where each episode begins, and when it is cut.
 
+mod bank;
+mod batch;
 mod doomed;
 mod need;
 mod schedule;
@@ -11,6 +13,7 @@ use std::mem::take;
 use serde::{Deserialize, Serialize};
 
 use crate::{Envelope, Error, Initializer, Request, Result, Snapshot, check};
+pub use batch::{Batch, Plan, Stepped};
 use doomed::Doomed;
 use need::{Need, Rewards};
 pub use schedule::Schedule;
@@ -178,7 +181,7 @@ impl Scheduler {
         };
         match answer {
             Err(Error::Exhausted(reason)) if self.schedule.fall_back => {
-                (self.fallbacks, self.fallback_reason) = (self.fallbacks + 1, reason);
+                self.fell_back(reason);
                 Ok(Vec::new())
             }
             Ok(states) if states.len() < request.count() => {
@@ -202,12 +205,7 @@ impl Scheduler {
         if self.schedule.visit_starts {
             starts.observe(state)?;
         }
-        if env >= self.episodes.len() {
-            self.episodes.resize_with(env + 1, Episode::default);
-        }
-        self.finish(env);
-        self.episodes[env].origin = Some(origin);
-        self.arrive(starts, env, state, false);
+        self.open(starts, env, state, origin);
         Ok(())
     }
 
@@ -292,6 +290,20 @@ impl Scheduler {
 
     fn origin(&self, env: usize) -> Option<Origin> {
         self.episodes.get(env)?.origin
+    }
+
+    fn fell_back(&mut self, reason: String) {
+        (self.fallbacks, self.fallback_reason) = (self.fallbacks + 1, reason);
+    }
+
+    /// Books the beginning of an episode. `state` is empty if it is not known.
+    fn open(&mut self, starts: &dyn Initializer, env: usize, state: &[f64], origin: Origin) {
+        if env >= self.episodes.len() {
+            self.episodes.resize_with(env + 1, Episode::default);
+        }
+        self.finish(env);
+        self.episodes[env].origin = Some(origin);
+        self.arrive(starts, env, state, false);
     }
 
     fn check_step(&self, env: usize, reward: f64) -> Result<Origin> {

@@ -175,7 +175,7 @@ impl Slice {
 
     /// Whether c* is positive at an observed state, which may lie outside the box.
     pub(crate) fn allows_observed(&self, state: &[f64]) -> Result<bool> {
-        let state = self.space.within_one_turn(state).collect();
+        let state = self.space.within_one_turn(state.to_vec());
         Ok(self.weights_in_units(state)?[0] > 0.0)
     }
 

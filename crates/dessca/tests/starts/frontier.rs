@@ -4,11 +4,12 @@ use std::collections::HashSet;
 
 use dessca::plugin::{generator, rand::RngExt};
 use dessca::{
-    Axis, Closures, Exact, Frontier, InitializerConfig, Reference, Region, Request, Space, Starts,
+    Axis, Closures, Exact, Frontier, InitializerConfig, Reference, Region, Request, Sketch, Space,
+    Starts,
 };
 use dessca_envs::{EnvironmentConfig, Maze, MountainCar, Native};
 
-use crate::{distance, square};
+use crate::{assert_refused, distance, square};
 
 fn starts(config: Frontier) -> Starts {
     Starts::builder(square(), config).seed(1).build().unwrap()
@@ -23,12 +24,6 @@ fn cloud(count: usize, radius: f64) -> Vec<f64> {
 
 fn bits(state: &[f64]) -> Vec<u64> {
     state.iter().map(|value| value.to_bits()).collect()
-}
-
-#[track_caller]
-fn assert_refused<T: std::fmt::Debug>(result: dessca::Result<T>, words: &str) {
-    let message = result.expect_err(words).to_string();
-    assert!(message.contains(words), "{message:?} lacks {words:?}");
 }
 
 #[test]
@@ -111,13 +106,87 @@ fn an_end_counts_as_a_visit_and_leaves_the_archive() {
 
 #[test]
 fn a_batch_repeats_no_state_until_all_have_come() {
-    let mut starts = starts(Frontier::default());
-    starts.observe_many(&cloud(2 * 60, 1.0)).unwrap();
-    let kept = starts.kept().len() / 2;
-    for count in [5, kept, 3 * kept] {
-        let given = starts.suggest_many(count).unwrap();
-        let different: HashSet<_> = given.iter().map(|start| bits(start)).collect();
-        assert_eq!((given.len(), different.len()), (count, count.min(kept)));
+    for config in [
+        Frontier::default(),
+        Frontier::default().estimator(Sketch::default()),
+    ] {
+        let mut starts = starts(config);
+        starts.observe_many(&cloud(2 * 300, 1.0)).unwrap();
+        let kept = starts.kept().chunks(2).filter(|x| x[0] > 0.0).count();
+        for count in [5, kept, 3 * kept] {
+            let request = Request::new(count).within(Region::expression("x > 0"));
+            let given = starts.suggest_with(&request).unwrap();
+            let different: HashSet<_> = given.iter().map(|start| bits(start)).collect();
+            assert_eq!((given.len(), different.len()), (count, count.min(kept)));
+            assert!(given.iter().all(|start| start[0] > 0.0));
+        }
+    }
+}
+
+#[test]
+fn on_a_sketch_each_start_of_a_large_batch_is_the_rarest_of_its_candidates() {
+    let mut starts = starts(Frontier::default().estimator(Sketch::default()).cells(200));
+    let mut rng = generator(0, "halves");
+    for (side, repeats) in [(-1.0, 20), (1.0, 1)] {
+        let mut state = || {
+            [
+                side * rng.random_range(0.3..1.0),
+                rng.random_range(-1.0..1.0),
+            ]
+        };
+        let states: Vec<f64> = (0..4_000).flat_map(|_| state()).collect();
+        starts.observe_many(&states.repeat(repeats)).unwrap();
+    }
+    // All 8 candidates are on the crowded side once in 256 times, or 2 in 500.
+    let given = starts.suggest_many(500).unwrap();
+    assert!(given.iter().filter(|start| start[0] < 0.0).count() < 10);
+}
+
+/// The archive, written plainly: cells have whole numbers, and it is made anew when they double.
+#[test]
+fn the_archive_keeps_the_first_state_of_each_cell_on_every_kind_of_axis() {
+    let kinds = |name: usize| match (format!("x{name}"), name % 5) {
+        (name, 0) => Axis::new(name, -3.0, 7.0),
+        (name, 1) => Axis::new(name, 0.1, 50.0).log(),
+        (name, 2) => Axis::new(name, 0.0, 6.0).periodic(),
+        (name, 3) => Axis::ordered(name, [1.0, 2.0, 8.0]),
+        (name, _) => Axis::categorical(name, ["a", "b", "c"]),
+    };
+    for dims in [1, 5, 30] {
+        let space = Space::new((0..dims).map(kinds)).unwrap();
+        let cell = |state: &[f64], doublings: usize| -> Vec<u64> {
+            let number = |(index, (axis, &value)): (usize, (&Axis, &f64))| {
+                let cells = axis.labels().map_or(90, <[_]>::len) as u64;
+                let first = ((axis.to_mapped(value) + 1.0) / 2.0 * cells as f64) as u64;
+                let doubled = (index..doublings).step_by(dims).count();
+                (0x5555_5555 + first.min(cells - 1)) >> doubled
+            };
+            space
+                .axes()
+                .iter()
+                .zip(state)
+                .enumerate()
+                .map(number)
+                .collect()
+        };
+        let config = Frontier::default().cells(90).capacity(30);
+        let mut starts = Starts::builder(space.clone(), config).build().unwrap();
+        let (mut rng, mut kept, mut doublings) = (generator(0, "states"), Vec::new(), 0);
+        for _ in 0..300 {
+            let point: Vec<f64> = (0..dims).map(|_| rng.random_range(-1.1..1.1)).collect();
+            kept.push(space.to_units(&point));
+            starts.observe(&kept[kept.len() - 1]).unwrap();
+            loop {
+                let mut taken = HashSet::new();
+                kept.retain(|state| taken.insert(cell(state, doublings)));
+                if kept.len() <= 30 {
+                    break;
+                }
+                doublings += 1;
+            }
+            assert_eq!(starts.kept(), kept.concat());
+        }
+        assert!(doublings >= 2 * dims);
     }
 }
 

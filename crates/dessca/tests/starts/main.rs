@@ -1,6 +1,7 @@
 //! Tests of `Starts` as a user's loop calls it.
 
 mod auto;
+mod batch;
 mod frontier;
 mod reach;
 mod requests;
@@ -38,4 +39,10 @@ fn grid_without(hole: impl Fn(f64, f64) -> bool) -> Vec<f64> {
 
 fn distance(a: &[f64], b: &[f64]) -> f64 {
     (a[0] - b[0]).hypot(a[1] - b[1])
+}
+
+#[track_caller]
+fn assert_refused<T: std::fmt::Debug>(result: dessca::Result<T>, words: &str) {
+    let message = result.expect_err(words).to_string();
+    assert!(message.contains(words), "{message:?} lacks {words:?}");
 }

@@ -1,15 +1,20 @@
 //! The weight of the visits on each counter.
 
+use std::hint::black_box;
+
 use serde::{Deserialize, Serialize};
 
 /// The weight of a visit at which all weights are scaled down.
 const HEAVIEST: f64 = 1e150;
 /// A counter with less than this share of one new visit is emptied then.
 const FADED: f64 = 1e-20;
+/// Counters in a cache line.
+const PER_LINE: usize = 8;
 
 /// A table of counters for each grid. To fade the old visits, each new one weighs a little more.
 ///
 /// Single precision would not do: it stops counting at 17 million.
+#[derive(Clone)]
 pub(super) struct Counters {
     counts: Vec<f64>,
     /// The counters in a table.
@@ -19,7 +24,7 @@ pub(super) struct Counters {
     /// That of the next visit.
     weight: f64,
     total: f64,
-    /// Those of the visits that are being added.
+    /// Those of the visits that are weighed and not yet added.
     weights: Vec<f64>,
 }
 
@@ -46,27 +51,41 @@ impl Counters {
         }
     }
 
-    /// Weighs the next visits, from one to `most` of them, and returns their number. Each table
-    /// must then [`add`](Self::add) them.
+    /// Whether the next [`weigh`](Self::weigh) scales all counts down. No visit may be waiting then.
+    pub(super) fn is_heavy(&self) -> bool {
+        self.weight > HEAVIEST
+    }
+
+    /// Weighs the next visits, from one to `most` of them, and returns their number. They wait until
+    /// each table has [added](Self::add) them, and [`added`](Self::added) is called.
     pub(super) fn weigh(&mut self, most: usize) -> usize {
-        if self.weight > HEAVIEST {
+        if self.is_heavy() {
             for count in self.counts.iter_mut().filter(|count| **count > 0.0) {
                 let scaled = *count / self.weight;
                 *count = if scaled < FADED { 0.0 } else { scaled };
             }
             (self.total, self.weight) = (self.total / self.weight, 1.0);
         }
-        self.weights.clear();
-        while self.weights.len() < most && self.weight <= HEAVIEST {
+        let waiting = self.weights.len();
+        while self.weights.len() < waiting + most && !self.is_heavy() {
             self.weights.push(self.weight);
             self.total += self.weight;
             self.weight *= self.growth;
         }
-        self.weights.len()
+        self.weights.len() - waiting
+    }
+
+    pub(super) fn added(&mut self) {
+        self.weights.clear();
     }
 
     pub(super) fn add(&mut self, table: usize, slots: &[u32]) {
         let counts = &mut self.counts[table * self.size..][..self.size];
+        // Memory gives a whole table in order sooner than half of its lines at random.
+        if slots.len() >= self.size / (2 * PER_LINE) {
+            let lines = counts.as_chunks::<PER_LINE>().0.iter();
+            black_box(lines.fold(0, |any, line| any | line[0].to_bits()));
+        }
         for (&slot, weight) in slots.iter().zip(&self.weights) {
             counts[slot as usize] += weight;
         }

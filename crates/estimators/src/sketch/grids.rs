@@ -9,8 +9,11 @@ use serde::{Deserialize, Serialize};
 
 use crate::lanes::LINE;
 
-/// Points that are hashed at a time.
-pub(super) const BLOCK: usize = 16 * LINE;
+/// Points that are hashed at a time. So many keep a table in the cache while it is used, and with an
+/// odd number of lines, the columns do not compete for the same places there.
+pub(super) const BLOCK: usize = 257 * LINE;
+/// Points that are turned into columns at a time.
+const TILE: usize = LINE;
 /// In bandwidths. Averaged over shifts, a cell is a triangle whose standard deviation is `1 / √6`
 /// of its width.
 const CELL_WIDTH: f64 = 2.5;
@@ -33,8 +36,9 @@ pub(super) struct Layout {
 }
 
 pub(super) struct Grids {
-    /// For each axis, the cells in a mapped unit, and whether it is periodic.
-    scales: Vec<(f64, bool)>,
+    /// The cells in a mapped unit, for every value of a [`TILE`] of points.
+    scales: Vec<f64>,
+    periodic: Vec<usize>,
     /// The grids of the first product, then those of the second, and so on.
     grids: Vec<Vec<Ruler>>,
     /// The bits of a hash that name no counter.
@@ -53,8 +57,11 @@ struct Ruler {
 }
 
 /// Up to [`BLOCK`] points, axis by axis, in units of cells.
+#[derive(Clone)]
 pub(super) struct Block {
     columns: Vec<Column<f32>>,
+    /// Points on their way into the columns.
+    tile: Vec<f32>,
     slots: Box<Column<u32>>,
     len: usize,
 }
@@ -67,9 +74,18 @@ impl Block {
     pub(super) fn new(dims: usize) -> Self {
         Self {
             columns: vec![Column([0.0; BLOCK]); dims],
+            tile: vec![0.0; TILE * dims],
             slots: Box::new(Column([0; BLOCK])),
             len: 0,
         }
+    }
+
+    pub(super) fn len(&self) -> usize {
+        self.len
+    }
+
+    pub(super) fn clear(&mut self) {
+        self.len = 0;
     }
 }
 
@@ -117,7 +133,8 @@ impl Grids {
         }
         let peak: f64 = scales.iter().map(|(scale, _)| scale).product();
         Self {
-            scales,
+            periodic: (0..domain.dims()).filter(|&axis| scales[axis].1).collect(),
+            scales: Vec::from_iter(scales.iter().map(|scale| scale.0)).repeat(TILE),
             grids,
             spare_bits: u32::BITS - layout.counters.ilog2(),
             peak: peak.min(f64::MAX),
@@ -133,20 +150,13 @@ impl Grids {
         self.peak
     }
 
-    /// Puts up to [`BLOCK`] checked points into `block`.
-    pub(super) fn load(&self, points: &[f64], block: &mut Block) {
-        let dims = self.scales.len();
-        block.len = points.len() / dims;
-        let columns = block.columns.iter_mut().zip(&self.scales);
-        for (axis, (column, &(scale, periodic))) in columns.enumerate() {
-            for (cells, point) in column.0.iter_mut().zip(points.chunks_exact(dims)) {
-                *cells = if periodic {
-                    (wrap(point[axis]) + 1.0) * scale
-                } else {
-                    (point[axis] * scale).clamp(-FURTHEST, FURTHEST)
-                } as f32;
-            }
-        }
+    /// Appends checked points to `block`, which must have room for them.
+    pub(super) fn load(&self, arch: Arch, points: &[f64], block: &mut Block) {
+        arch.dispatch(Load {
+            grids: self,
+            points,
+            block,
+        });
     }
 
     /// The counter of `grid` that each point of `block` falls on.
@@ -157,6 +167,49 @@ impl Grids {
             block,
         });
         &block.slots.0[..block.len]
+    }
+}
+
+struct Load<'a> {
+    grids: &'a Grids,
+    points: &'a [f64],
+    block: &'a mut Block,
+}
+
+impl WithSimd for Load<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, _: S) {
+        let Self { grids, block, .. } = self;
+        let dims = block.columns.len();
+        for points in self.points.chunks(TILE * dims) {
+            let tile = &mut block.tile[..points.len()];
+            for ((cells, value), scale) in tile.iter_mut().zip(points).zip(&grids.scales) {
+                *cells = (value * scale).clamp(-FURTHEST, FURTHEST) as f32;
+            }
+            for &axis in &grids.periodic {
+                for place in (axis..points.len()).step_by(dims) {
+                    tile[place] = ((wrap(points[place]) + 1.0) * grids.scales[axis]) as f32;
+                }
+            }
+            let rows = points.len() / dims;
+            for (axis, column) in block.columns.iter_mut().enumerate() {
+                let column = &mut column.0[block.len..][..rows];
+                // A loop of a known length is unrolled.
+                if let Some(line) = column.first_chunk_mut::<TILE>() {
+                    let values = &tile[axis..][..=(TILE - 1) * dims];
+                    for (row, cells) in line.iter_mut().enumerate() {
+                        *cells = values[row * dims];
+                    }
+                } else {
+                    for (row, cells) in column.iter_mut().enumerate() {
+                        *cells = tile[row * dims + axis];
+                    }
+                }
+            }
+            block.len += rows;
+        }
     }
 }
 

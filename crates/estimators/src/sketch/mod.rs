@@ -141,6 +141,7 @@ impl EstimatorConfig for Sketch {
         Capabilities::default()
             .forgetting(Forgetting::HalfLife)
             .order_independent(self.half_life.is_none())
+            .cheap_in_bulk(true)
     }
 
     fn with_memory(&self, visits: usize) -> Option<Box<dyn EstimatorConfig>> {
@@ -157,7 +158,19 @@ struct Counting {
     seed: u64,
     grids: Grids,
     counters: Counters,
+    /// The visits that wait to be counted together, until it is full or a query comes.
     block: Block,
+}
+
+/// Counts the visits that wait in `block`, and empties it.
+fn count(arch: Arch, grids: &Grids, block: &mut Block, counters: &mut Counters) {
+    if block.len() > 0 {
+        for grid in 0..grids.len() {
+            counters.add(grid, grids.slots(arch, grid, block));
+        }
+        counters.added();
+        block.clear();
+    }
 }
 
 #[derive(Deserialize, Serialize)]
@@ -171,28 +184,28 @@ impl Estimator for Counting {
     fn add(&mut self, mut visits: &[f64]) -> Result<()> {
         let mut left = self.domain.check(visits)?;
         while left > 0 {
-            let count = self.counters.weigh(left.min(BLOCK));
-            let (block, rest) = visits.split_at(count * self.domain.dims());
-            self.grids.load(block, &mut self.block);
-            for grid in 0..self.grids.len() {
-                let slots = self.grids.slots(self.arch, grid, &mut self.block);
-                self.counters.add(grid, slots);
+            if self.block.len() == BLOCK || self.counters.is_heavy() {
+                count(self.arch, &self.grids, &mut self.block, &mut self.counters);
             }
-            (visits, left) = (rest, left - count);
+            let taken = self.counters.weigh(left.min(BLOCK - self.block.len()));
+            let (first, rest) = visits.split_at(taken * self.domain.dims());
+            self.grids.load(self.arch, first, &mut self.block);
+            (visits, left) = (rest, left - taken);
         }
         Ok(())
     }
 
     fn density(&mut self, queries: &[f64], out: &mut [f64]) -> Result<()> {
         queries::check(&self.domain, queries, out, out)?;
+        count(self.arch, &self.grids, &mut self.block, &mut self.counters);
         out.fill(0.0);
         let Layout {
             groups, products, ..
         } = self.layout;
         let blocks = queries.chunks(BLOCK * self.domain.dims());
         for (queries, out) in blocks.zip(out.chunks_mut(BLOCK)) {
-            self.grids.load(queries, &mut self.block);
-            let shares = &mut [0.0; BLOCK][..out.len()];
+            self.grids.load(self.arch, queries, &mut self.block);
+            let shares = &mut vec![0.0; out.len()];
             for product in 0..products {
                 shares.fill(1.0 / products as f64);
                 for grid in product * groups..(product + 1) * groups {
@@ -201,6 +214,7 @@ impl Estimator for Counting {
                 }
                 out.iter_mut().zip(&*shares).for_each(|(sum, s)| *sum += s);
             }
+            self.block.clear();
             for density in out {
                 *density = (*density * self.grids.peak()).min(f64::MAX);
             }
@@ -209,10 +223,17 @@ impl Estimator for Counting {
     }
 
     fn save(&self) -> Result<Snapshot> {
+        let mut counters = self.counters.clone();
+        count(
+            self.arch,
+            &self.grids,
+            &mut self.block.clone(),
+            &mut counters,
+        );
         Snapshot::of(&Saved {
             layout: self.layout.clone(),
             seed: self.seed,
-            counters: self.counters.sparse(),
+            counters: counters.sparse(),
         })
     }
 
@@ -223,6 +244,7 @@ impl Estimator for Counting {
         self.counters = counters.ok_or_else(|| {
             Error::Saved("the counts do not match this estimator's axes and grids".into())
         })?;
+        self.block.clear();
         self.seed = saved.seed;
         self.grids = Grids::new(&self.domain, &self.layout, self.seed);
         Ok(())

@@ -97,3 +97,27 @@ fn saved_counts_bring_their_grids_and_refuse_others() {
     let mut other_axes = fed(&sketch(), &Domain::linear(7), &[]);
     assert!(other_axes.0.restore(&snapshot).is_err());
 }
+
+#[test]
+fn visits_count_alike_however_they_are_split_and_whenever_queries_come() {
+    let domain = Domain::new(vec![false, true, false]);
+    let (visits, queries) = (uniform(1, 3 * 9000), uniform(2, 3 * 5000));
+    for half_life in [10.0, 1e4] {
+        let config = Sketch::default().half_life(half_life).counters(1024);
+        let mut parts = config.build(&domain, 0).unwrap();
+        for part in visits.chunks(3 * 7) {
+            parts.add(part).unwrap();
+            parts.density(&part[..3], &mut [0.0]).unwrap();
+        }
+        let mut whole = config.build(&domain, 0).unwrap();
+        whole.add(&visits).unwrap();
+        assert_eq!(whole.save().unwrap(), parts.save().unwrap());
+        let mut together = vec![0.0; 5000];
+        whole.density(&queries, &mut together).unwrap();
+        for (query, expected) in queries.chunks(3).zip(together).step_by(10) {
+            let mut alone = [0.0];
+            parts.density(query, &mut alone).unwrap();
+            assert_eq!(alone, [expected]);
+        }
+    }
+}

@@ -8,6 +8,7 @@
 Arrays are points × axes, in your own units. Gymnasium users want `dessca_rs.gym`.
 """
 
+from ._batch import Batch, Plan
 from ._compat import DesscaModel, dessca_model
 from ._configs import (
     Annealing,
@@ -45,6 +46,7 @@ __all__ = [
     "Auto",
     "Axis",
     "Balanced",
+    "Batch",
     "BestOf",
     "CmaEs",
     "CoverageReport",
@@ -64,6 +66,7 @@ __all__ = [
     "Mix",
     "Mixture",
     "Optimizer",
+    "Plan",
     "Pso",
     "Recursive",
     "Samples",

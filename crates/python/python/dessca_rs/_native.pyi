@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 __all__ = [
     "VERSION",
+    "Batch",
     "NoStart",
     "Plant",
     "Scheduler",
@@ -23,10 +24,33 @@ _Array: TypeAlias = NDArray[np.float64]
 _Function: TypeAlias = Callable[[_Array], _Array]
 _Functions: TypeAlias = Mapping[str, _Function]
 _Held: TypeAlias = list[tuple[str, float]]
+_Mask: TypeAlias = NDArray[np.bool_]
+_Slots: TypeAlias = NDArray[np.int64]
+_Plan: TypeAlias = tuple[_Mask, _Mask, _Slots, _Mask, _Mask, _Slots, _Mask, _Array]
 
 VERSION: str
 
 class NoStart(ValueError): ...
+
+@final
+class Batch:
+    def __new__(
+        cls, starts: Starts, schedule: Any, envs: int, slots: int | None, columns: list[int] | None
+    ) -> Batch: ...
+    @staticmethod
+    def from_bytes(bytes: bytes) -> Batch: ...
+    def saved_bytes(self) -> bytes: ...
+    def reset(self, starts: Starts) -> _Plan: ...
+    def step(
+        self,
+        starts: Starts,
+        states: NDArray[np.float32] | _Array,
+        rewards: _Array,
+        terminated: _Mask,
+        truncated: _Mask,
+    ) -> _Plan: ...
+    def exploring(self) -> list[tuple[int, float]]: ...
+    def fallbacks(self) -> tuple[int, str]: ...
 
 @final
 class Scheduler:

@@ -6,6 +6,9 @@ use super::archive::Archive;
 use super::extent::Extent;
 use crate::{Error, Estimator, Generator, Request, Result, Slice, Wanted};
 
+/// The most candidates that are drawn for several starts together.
+const BULK: usize = 1024;
+
 pub(super) struct Choice<'a> {
     pub(super) archive: &'a Archive,
     pub(super) estimated: &'a Extent,
@@ -13,6 +16,8 @@ pub(super) struct Choice<'a> {
     pub(super) request: &'a Request<'a>,
     pub(super) slice: &'a Slice,
     pub(super) candidates: usize,
+    /// Whether the estimator is asked about the candidates of many starts at once.
+    pub(super) in_bulk: bool,
 }
 
 /// A feasible row of the archive, with its weight in the reference.
@@ -33,13 +38,29 @@ impl Choice<'_> {
         let mut chosen = Vec::new();
         while chosen.len() < self.request.count() {
             self.request.check_watch()?;
-            let mut candidates = self.draw(&mut open, rng)?;
-            if candidates.is_empty() {
+            let room = if self.in_bulk {
+                BULK.min(open.len())
+            } else {
+                0
+            };
+            let starts = (room / self.candidates).clamp(1, self.request.count() - chosen.len());
+            let mut drawn = self.draw(starts * self.candidates, &mut open, rng)?;
+            if drawn.is_empty() {
                 break;
             }
-            let rarest = self.rarest(&candidates, estimator)?;
-            chosen.push(candidates.swap_remove(rarest).row);
-            open.extend(candidates.iter().map(|candidate| candidate.row));
+            let densities = self.densities(&drawn, estimator)?;
+            // A start has fewer candidates only if no more are feasible.
+            let size = self.candidates.min(drawn.len());
+            for (index, group) in drawn.chunks_mut(size).enumerate() {
+                let mut others = group.len();
+                if others == size {
+                    let known = densities.get(index * size..).unwrap_or_default();
+                    others -= 1;
+                    group.swap(self.rarest(group, known, estimator)?, others);
+                    chosen.push(group[others].row);
+                }
+                open.extend(group[..others].iter().map(|candidate| candidate.row));
+            }
         }
         let rows = chosen.iter().cycle().take(self.request.count());
         Ok(rows.map(|&row| self.archive.state(row).to_vec()).collect())
@@ -62,21 +83,26 @@ impl Choice<'_> {
     }
 
     /// Takes random feasible rows out of `open`. The infeasible ones that it meets go for good.
-    fn draw(&self, open: &mut Vec<usize>, rng: &mut Generator) -> Result<Vec<Candidate>> {
+    fn draw(
+        &self,
+        most: usize,
+        open: &mut Vec<usize>,
+        rng: &mut Generator,
+    ) -> Result<Vec<Candidate>> {
         let (mut found, mut misses) = (Vec::new(), 0);
-        while found.len() < self.candidates && !open.is_empty() {
+        while found.len() < most && !open.is_empty() {
             // Batches grow with the misses, so that a small region costs few calls.
-            let count = (self.candidates - found.len() + misses).min(open.len());
+            let count = (most - found.len() + misses).min(open.len());
             let rows: Vec<usize> = (0..count)
                 .map(|_| open.swap_remove(rng.random_range(0..open.len())))
                 .collect();
-            let states = rows.iter().map(|&row| self.archive.state(row));
-            let states = states.flat_map(|state| self.wanted.space().within_one_turn(state));
-            let weights = self.slice.weights_in_units(states.collect())?;
+            let states = self.states(rows.iter().copied());
+            let states = self.wanted.space().within_one_turn(states);
+            let weights = self.slice.weights_in_units(states)?;
             for (row, weight) in rows.into_iter().zip(weights) {
                 if weight == 0.0 {
                     misses += 1;
-                } else if found.len() < self.candidates {
+                } else if found.len() < most {
                     found.push(Candidate { row, weight });
                 } else {
                     open.push(row);
@@ -86,8 +112,31 @@ impl Choice<'_> {
         Ok(found)
     }
 
-    /// The index of the first candidate with the highest `c* - ĉ`.
-    fn rarest(&self, candidates: &[Candidate], estimator: &mut dyn Estimator) -> Result<usize> {
+    fn states(&self, rows: impl ExactSizeIterator<Item = usize>) -> Vec<f64> {
+        let mut states = Vec::with_capacity(rows.len() * self.wanted.space().dims());
+        rows.for_each(|row| states.extend_from_slice(self.archive.state(row)));
+        states
+    }
+
+    /// The densities of all candidates, or of none if it is cheaper to ask for each with a limit.
+    fn densities(&self, drawn: &[Candidate], estimator: &mut dyn Estimator) -> Result<Vec<f64>> {
+        if !self.in_bulk || self.candidates == 1 {
+            return Ok(Vec::new());
+        }
+        let states = self.states(drawn.iter().map(|candidate| candidate.row));
+        let mut densities = vec![0.0; drawn.len()];
+        estimator.density(&self.estimated.space.to_mapped(&states)?, &mut densities)?;
+        Ok(densities)
+    }
+
+    /// The index of the first candidate with the highest `c* - ĉ`. Densities that are not `known`
+    /// are asked for.
+    fn rarest(
+        &self,
+        candidates: &[Candidate],
+        known: &[f64],
+        estimator: &mut dyn Estimator,
+    ) -> Result<usize> {
         if candidates.len() == 1 {
             return Ok(0);
         }
@@ -104,9 +153,13 @@ impl Choice<'_> {
             if limit <= 0.0 {
                 continue;
             }
-            let point = self.estimated.space.to_mapped(self.archive.state(*row))?;
             let mut density = [0.0];
-            estimator.density_up_to(&point, &[limit], &mut density)?;
+            if let Some(&known) = known.get(index) {
+                density[0] = known;
+            } else {
+                let point = self.estimated.space.to_mapped(self.archive.state(*row))?;
+                estimator.density_up_to(&point, &[limit], &mut density)?;
+            }
             if density[0].is_nan() {
                 return Err(Error::no_density());
             }

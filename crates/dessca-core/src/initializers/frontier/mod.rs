@@ -4,11 +4,13 @@
 mod archive;
 mod choice;
 mod extent;
+mod grid;
 
 use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
+use crate::axis::TILE;
 use crate::estimator::read_all;
 use crate::visited::Visited;
 use crate::{
@@ -18,6 +20,7 @@ use crate::{
 use archive::{Archive, Contents};
 use choice::Choice;
 use extent::Extent;
+use grid::Grid;
 
 const MAX_CANDIDATES: usize = 100_000;
 const MAX_CELLS: usize = 1_000_000;
@@ -29,12 +32,17 @@ const CELLS_IN_DIAGONAL: f64 = 28.0;
 /// The visits that the estimator remembers, where neither the user nor the plant has chosen.
 const MEMORY: usize = 100_000;
 
+/// For a cheap estimator, visits are taken in parts of so many values, which stay in the cache.
+const PART: usize = 2048;
+
 /// The working object of `frontier`: it restarts from the rarest of a few archived states.
 pub struct Restarts {
     wanted: Wanted,
     candidates: usize,
     archive: Archive,
     visited: Visited,
+    /// Whether the estimator is so cheap that the work around it counts.
+    in_bulk: bool,
     /// The box that the estimator sees.
     estimated: Extent,
     /// The plant's own start, for when the archive has none to give.
@@ -83,7 +91,8 @@ impl Restarts {
         Ok(Self {
             wanted: setting.wanted().clone(),
             candidates,
-            archive: Archive::new(&extent, cells, capacity),
+            archive: Archive::new(Grid::new(&extent, cells), capacity),
+            in_bulk: estimator.capabilities().is_cheap_in_bulk(),
             visited: Visited::in_space(&estimated.space, setting, estimator, Some(memory))?,
             estimated,
             own: own.map(|own| own.build(&setting.part(0))).transpose()?,
@@ -122,6 +131,7 @@ impl Initializer for Restarts {
             request,
             slice: &slice,
             candidates: self.candidates,
+            in_bulk: self.in_bulk,
         };
         let mut rng = self.rng.clone();
         let mut starts = self
@@ -136,8 +146,15 @@ impl Initializer for Restarts {
     }
 
     fn observe_many(&mut self, states: &[f64]) -> Result<()> {
-        self.visited.add(states)?;
-        self.archive.add(states);
+        let mut part = states.len().max(1);
+        if self.in_bulk && part > PART {
+            self.estimated.space.check(states)?;
+            part = PART - PART % (TILE * self.space().dims());
+        }
+        for states in states.chunks(part) {
+            self.visited.add(states)?;
+            self.archive.add(states);
+        }
         Ok(())
     }
 
@@ -154,6 +171,10 @@ impl Initializer for Restarts {
 
     fn kept(&self) -> Vec<f64> {
         self.archive.states().to_vec()
+    }
+
+    fn capacity(&self) -> usize {
+        self.archive.capacity()
     }
 
     fn set_reference(&mut self, wanted: &Wanted) -> Result<()> {
