@@ -1,4 +1,5 @@
 """Times one suggestion beside the Python package dessca 1.0, and judges each pair's starts.
+It also times batches of 4,096 environments.
 
 Run it from the workspace root. It prints Markdown tables.
 """
@@ -20,6 +21,8 @@ CASES = [(kind, dims) for kind in ("uniform", "plant") for dims in PLANTS]
 SPEED_VISITS = {2: 30_000, 4: 100_000, 6: 100_000}
 SCALING_VISITS = 1_000_000
 QUALITY_VISITS = 30_000
+BATCH_VISITS = (100_000, 10_000_000)
+BEST_OF_COUNTS = (256, 1024, 4096)
 # `--small` divides every number of visits by this.
 SMALL = 50
 PEER_ADDS = 10
@@ -27,18 +30,9 @@ PEER_ADDS = 10
 Row = dict[str, Any]
 
 
-def ours(*arguments: object) -> list[Row]:
-    """The JSON lines of one run of the Rust example."""
-    cargo = [
-        "cargo",
-        "run",
-        "-q",
-        "--release",
-        "-p",
-        "dessca",
-        "--example",
-        "bench_suggestion",
-    ]
+def ours(*arguments: object, example: str = "bench_suggestion") -> list[Row]:
+    """The JSON lines of one run of a Rust example."""
+    cargo = ["cargo", "run", "-q", "--release", "-p", "dessca", "--example", example]
     command = [*cargo, "--", *map(str, arguments)]
     output = subprocess.run(command, cwd=ROOT, check=True, stdout=subprocess.PIPE, text=True)
     return [json.loads(line) for line in output.stdout.splitlines()]
@@ -150,6 +144,31 @@ def scaling(divisor: int, estimators: Sequence[str]) -> None:
     table("Scaling", note, header, rows)
 
 
+def batches(divisor: int) -> None:
+    few, many = (count // divisor for count in BATCH_VISITS)
+    (tree,) = ours("frontier", "kd-tree", few, example="bench_batch")
+    early, late = ours("frontier", "sketch", few, many, example="bench_batch")
+    rows = []
+    for name, count, r in [("kd-tree", few, tree), ("sketch", few, early), ("sketch", many, late)]:
+        rates = [f"{1 / r[key]:,.0f} ({tree[key] / r[key]:.1f}×)" for key in ("visit", "start")]
+        rows.append([f"`{name}`", f"{count:,}", *rates, duration(r["step"]), duration(r["copy"])])
+    header = ["estimator", "after visits", "visits a second", "starts a second"]
+    header += ["a step of `Batch`", "copying its states"]
+    note = (
+        f"`frontier` with default settings on 30 axes, vector path `{tree['path']}`. Visits and "
+        "starts come 4,096 at a time."
+    )
+    table("Batches", note, header, rows)
+
+    results = ours("best-of", few, *BEST_OF_COUNTS, example="bench_batch")
+    rows = [
+        [str(dims), *(f"{1 / r['start']:,.0f}" for r in results if r["dims"] == dims)]
+        for dims in sorted({r["dims"] for r in results})
+    ]
+    note = f"Starts a second from `dessca` on `kd-tree`, after {few:,} uniform visits."
+    table("Batches of `best-of`", note, ["axes", *(f"{n:,} at once" for n in BEST_OF_COUNTS)], rows)
+
+
 def quality(divisor: int) -> None:
     count = QUALITY_VISITS // divisor
     results = [ours("quality", kind, dims, count) for kind, dims in CASES]
@@ -196,7 +215,7 @@ def main() -> None:
     parser.add_argument("--small", action="store_true", help=f"use 1/{SMALL} of the visits")
     parser.add_argument("--full", action="store_true", help="scale `exact` too, which is slow")
     parser.add_argument(
-        "--only", choices=["speed", "cheaper", "scaling", "quality"], help="run one part"
+        "--only", choices=["speed", "cheaper", "scaling", "batches", "quality"], help="run one part"
     )
     options = parser.parse_args()
     divisor = SMALL if options.small else 1
@@ -205,6 +224,7 @@ def main() -> None:
         "speed": lambda: speed(divisor),
         "cheaper": lambda: cheaper(divisor),
         "scaling": lambda: scaling(divisor, scaled),
+        "batches": lambda: batches(divisor),
         "quality": lambda: quality(divisor),
     }
 

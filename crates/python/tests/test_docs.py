@@ -39,6 +39,11 @@ def test_the_packages_page(tmp_path):
     assert run("python.md", tmp_path)["model"].nb_datapoints == 20
 
 
+def test_the_batched_robots_get_further_than_from_their_own_start(tmp_path):
+    # In 50 steps from the own start, x has a deviation of 0.7.
+    assert run("batches.md", tmp_path)["bank"][:, 0].max() > 4
+
+
 def test_the_readmes_car_starts_all_over_its_track(tmp_path):
     played = play(run("../README.md", tmp_path)["env"], 20)
     assert np.ptp([info["start"][0] for info, _ in played]) > 1.5
