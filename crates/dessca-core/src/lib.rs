@@ -46,7 +46,7 @@ pub use optimizer::{Objective, Optimizer, OptimizerConfig, Optimum, default_budg
 pub use random::{Generator, derive_seed, generator};
 pub use reference::{Closures, Density, Reference, Region, Wanted};
 pub use request::Request;
-pub use scheduler::{Batch, Ending, Origin, Plan, Schedule, Scheduler};
+pub use scheduler::{Answer, Batch, Ending, Origin, Schedule, Scheduler};
 pub use setting::Setting;
 pub use slice::Slice;
 pub use snapshot::Snapshot;

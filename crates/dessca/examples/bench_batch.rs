@@ -13,7 +13,7 @@ use std::{error::Error, fs, thread, time::Instant};
 
 use dessca::plugin::{Generator, generator};
 use dessca::{
-    Axis, Batch, BestOf, Dessca, EstimatorConfig, Frontier, Plan, Schedule, Space, Starts,
+    Answer, Axis, Batch, BestOf, Dessca, EstimatorConfig, Frontier, Schedule, Space, Starts,
 };
 use rand::RngExt;
 use serde_json::{from_value, json};
@@ -93,16 +93,16 @@ impl Walks {
         self.states.iter().map(|&value| value.into()).collect()
     }
 
-    fn follow(&mut self, plan: &Plan) {
-        for (state, slot) in self.states.chunks(AXES).zip(&plan.save) {
+    fn follow(&mut self, answer: &Answer) {
+        for (state, slot) in self.states.chunks(AXES).zip(&answer.save) {
             if let Some(slot) = slot {
                 self.bank[slot * AXES..][..AXES].copy_from_slice(state);
             }
         }
         for (env, state) in self.states.chunks_mut(AXES).enumerate() {
-            if let Some(slot) = plan.restore[env] {
+            if let Some(slot) = answer.restore[env] {
                 state.copy_from_slice(&self.bank[slot * AXES..][..AXES]);
-            } else if plan.own[env] {
+            } else if answer.own[env] {
                 state.fill(0.0);
             }
         }
@@ -148,10 +148,10 @@ fn frontier(estimator: &str, marks: &[usize]) -> Result<()> {
             timed(copying, || {
                 (0..10).for_each(|_| black_box(&mut copy).copy_from_slice(states));
             });
-            let plan = timed(seconds, || {
+            let answer = timed(seconds, || {
                 batch.step(starts, states, &rewards, &ends, &limits)
             });
-            plan.map(|plan| plant.follow(&plan))
+            answer.map(|answer| plant.follow(&answer))
         };
         while starts.visits() < mark as u64 {
             advance(&mut starts, &mut 0.0, &mut 0.0)?;

@@ -40,9 +40,9 @@ mod starts;
 pub mod suite;
 
 pub use dessca_core::{
-    Axis, Balanced, Batch, Closures, Density, Ending, Error, EstimatorConfig, Filter,
-    InitializerConfig, List, Mix, OptimizerConfig, Origin, Plan, Reference, Region, Request,
-    Result, Schedule, Scheduler, Sequence, Sobol, Space, Uniform, Visits,
+    Answer, Axis, Balanced, Batch, Closures, Density, Ending, Error, EstimatorConfig, Filter,
+    InitializerConfig, List, Mix, OptimizerConfig, Origin, Reference, Region, Request, Result,
+    Schedule, Scheduler, Sequence, Sobol, Space, Uniform, Visits,
 };
 #[doc(hidden)]
 pub use dessca_core::{AxisKind, Shape, Spacing, Stepped};

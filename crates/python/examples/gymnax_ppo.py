@@ -73,14 +73,14 @@ def step(actor: Any, cars: Any, key: Any) -> tuple[Any, Transition, Any]:
 
 
 @jax.jit
-def follow(plan: d.Plan, cars: Any, bank: Any, key: Any) -> tuple[Any, Any, Any]:
+def follow(answer: d.Answer, cars: Any, bank: Any, key: Any) -> tuple[Any, Any, Any]:
     """Saves snapshots, and then begins the new episodes."""
     key, resetting = jax.random.split(key)
-    bank = jax.tree.map(lambda b, rows: b.at[plan.save_to].set(rows, mode="drop"), bank, cars)
+    bank = jax.tree.map(lambda b, rows: b.at[answer.save_to].set(rows, mode="drop"), bank, cars)
     # A restored car gets a new clock.
-    saved = jax.tree.map(lambda b: b[plan.restore_from], bank).replace(time=0)
-    cars = jax.tree.map(partial(jnp.where, plan.restore), saved, cars)
-    cars = jax.tree.map(partial(jnp.where, plan.own), own_starts(resetting, ENVS), cars)
+    saved = jax.tree.map(lambda b: b[answer.restore_from], bank).replace(time=0)
+    cars = jax.tree.map(partial(jnp.where, answer.restore), saved, cars)
+    cars = jax.tree.map(partial(jnp.where, answer.own), own_starts(resetting, ENVS), cars)
     return cars, bank, key
 
 
@@ -148,11 +148,11 @@ def train(own: Any, seed: int) -> Iterator[str]:
         for _ in range(ROLLOUT):
             cars, new, key = jax.block_until_ready(step(agent["actor"], cars, key))
             clock = time.thread_time()
-            plan = batch.step(new.reached, new.terminated, new.terminated, new.truncated)
+            answer = batch.step(new.reached, new.terminated, new.terminated, new.truncated)
             in_dessca += time.thread_time() - clock
-            cars, bank, key = follow(plan, cars, bank, key)
+            cars, bank, key = follow(answer, cars, bank, key)
             rollout.append(new)
-            cuts.append(plan.cut)
+            cuts.append(answer.cut)
         agent, moments, key = update(agent, moments, rollout, cuts, key)
         if done % (UPDATES // CHECKPOINTS) == 0:
             solved, length = map(float, test(agent["actor"], testing))

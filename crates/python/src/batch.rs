@@ -21,8 +21,8 @@ enum States<'py> {
 
 type Mask<'py> = Bound<'py, PyArray1<bool>>;
 type Slots<'py> = Bound<'py, PyArray1<i64>>;
-/// The fields of Python's `Plan`.
-type Plan<'py> = (
+/// The fields of Python's `Answer`.
+type Answer<'py> = (
     Mask<'py>,
     Mask<'py>,
     Slots<'py>,
@@ -34,15 +34,15 @@ type Plan<'py> = (
 );
 
 impl Batch {
-    fn plan<'py>(
+    fn answer<'py>(
         &mut self,
         py: Python<'py>,
         starts: &mut Starts,
         stepped: Option<&Stepped>,
-    ) -> PyResult<Plan<'py>> {
-        let plan = interruptible(py, |watch| {
+    ) -> PyResult<Answer<'py>> {
+        let answer = interruptible(py, |watch| {
             let request = Request::new(0).watch(watch);
-            self.0.plan(starts.inner(), stepped, &request)
+            self.0.answer(starts.inner(), stepped, &request)
         })?;
         let none = self.0.slots().unwrap_or(0);
         let mask =
@@ -51,14 +51,14 @@ impl Batch {
             PyArray1::from_iter(py, slots.iter().map(|slot| slot.unwrap_or(none) as i64))
         };
         Ok((
-            PyArray1::from_vec(py, plan.cut),
-            mask(&plan.save),
-            slots(&plan.save),
-            PyArray1::from_vec(py, plan.own),
-            mask(&plan.restore),
-            slots(&plan.restore),
-            PyArray1::from_vec(py, plan.place),
-            rows(py, plan.starts, starts.inner().space().dims())?,
+            PyArray1::from_vec(py, answer.cut),
+            mask(&answer.save),
+            slots(&answer.save),
+            PyArray1::from_vec(py, answer.own),
+            mask(&answer.restore),
+            slots(&answer.restore),
+            PyArray1::from_vec(py, answer.place),
+            rows(py, answer.starts, starts.inner().space().dims())?,
         ))
     }
 }
@@ -92,8 +92,8 @@ impl Batch {
         self.0.to_bytes().or_raise()
     }
 
-    fn reset<'py>(&mut self, py: Python<'py>, starts: &mut Starts) -> PyResult<Plan<'py>> {
-        self.plan(py, starts, None)
+    fn reset<'py>(&mut self, py: Python<'py>, starts: &mut Starts) -> PyResult<Answer<'py>> {
+        self.answer(py, starts, None)
     }
 
     /// The arrays are read before the GIL is released, since another thread may then write to them.
@@ -105,7 +105,7 @@ impl Batch {
         rewards: PyReadonlyArray1<'py, f64>,
         terminated: PyReadonlyArray1<'py, bool>,
         truncated: PyReadonlyArray1<'py, bool>,
-    ) -> PyResult<Plan<'py>> {
+    ) -> PyResult<Answer<'py>> {
         let (batch, inner, rewards) = (&self.0, starts.inner(), rewards.as_slice()?);
         let (terminated, truncated) = (terminated.as_slice()?, truncated.as_slice()?);
         let stepped = match states {
@@ -116,7 +116,7 @@ impl Batch {
                 batch.read(inner, rows.as_slice()?, rewards, terminated, truncated)
             }
         };
-        self.plan(py, starts, Some(&stepped.or_raise()?))
+        self.answer(py, starts, Some(&stepped.or_raise()?))
     }
 
     fn exploring(&self) -> Vec<(u64, f64)> {

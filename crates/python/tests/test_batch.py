@@ -27,21 +27,21 @@ class Robots:
         self.batch = d.Batch(SPACE, ENVS, columns=COLUMNS, **settings)
         self.follow(self.batch.reset())
 
-    def follow(self, plan):
-        self.bank[plan.save_to[plan.save]] = self.rows[plan.save]
-        self.rows[plan.own] = 0
-        self.rows[plan.restore] = self.bank[plan.restore_from[plan.restore]]
-        self.rows[np.ix_(plan.place, COLUMNS)] = plan.starts[plan.place]
+    def follow(self, answer):
+        self.bank[answer.save_to[answer.save]] = self.rows[answer.save]
+        self.rows[answer.own] = 0
+        self.rows[answer.restore] = self.bank[answer.restore_from[answer.restore]]
+        self.rows[np.ix_(answer.place, COLUMNS)] = answer.starts[answer.place]
 
     def step(self):
         self.rows += self.rng.integers(-255, 256, self.rows.shape) / 2048
         terminated, truncated = self.rng.random((2, ENVS)) < 0.05
         self.seen.update(row.tobytes() for row in self.rows[~terminated])
-        plan = self.batch.step(self.rows, self.rows[:, 70] > 0.5, terminated, truncated)
-        begins = np.sum([plan.own, plan.restore, plan.place], axis=0)
-        assert_array_equal(begins, terminated | truncated | plan.cut)
-        self.follow(plan)
-        return plan
+        answer = self.batch.step(self.rows, self.rows[:, 70] > 0.5, terminated, truncated)
+        begins = np.sum([answer.own, answer.restore, answer.place], axis=0)
+        assert_array_equal(begins, terminated | truncated | answer.cut)
+        self.follow(answer)
+        return answer
 
 
 def assert_same(first, second, steps=30):
@@ -55,14 +55,14 @@ def test_a_restored_robot_is_whole_and_at_its_start():
     for step in range(150):
         if step % 20 == 0:
             robots = pickle.loads(pickle.dumps(robots))
-        plan = robots.step()
-        restored = robots.rows[plan.restore]
-        assert_array_equal(restored[:, COLUMNS], plan.starts[plan.restore])
+        answer = robots.step()
+        restored = robots.rows[answer.restore]
+        assert_array_equal(restored[:, COLUMNS], answer.starts[answer.restore])
         assert all(row.tobytes() in robots.seen for row in restored)
-        assert not plan.place.any()
-        assert (plan.save_to[~plan.save] == SLOTS).all()
-        assert (plan.restore_from[~plan.restore] == SLOTS).all()
-        saves, restores = saves + plan.save.sum(), restores + len(restored)
+        assert not answer.place.any()
+        assert (answer.save_to[~answer.save] == SLOTS).all()
+        assert (answer.restore_from[~answer.restore] == SLOTS).all()
+        saves, restores = saves + answer.save.sum(), restores + len(restored)
     assert saves > 2 * SLOTS
     assert restores > 300
     assert robots.batch.fallbacks()[0] == 1
@@ -76,7 +76,7 @@ def test_a_pickle_goes_on_exactly():
     assert_same(robots, pickle.loads(pickle.dumps(robots)))
 
 
-def test_single_precision_and_any_layout_give_the_same_plans():
+def test_single_precision_and_any_layout_give_the_same_answers():
     strided = Robots()
     strided.rows = np.asfortranarray(strided.rows)
     assert_same(Robots(np.float64), Robots())
@@ -85,17 +85,17 @@ def test_single_precision_and_any_layout_give_the_same_plans():
 
 def test_without_a_bank_starts_are_placed_all_over_the_box():
     robots = Robots(bank=None)
-    plans = [robots.step() for _ in range(30)]
-    assert not any(plan.save.any() or plan.restore.any() for plan in plans)
-    starts = np.concatenate([plan.starts[plan.place] for plan in plans])
+    answers = [robots.step() for _ in range(30)]
+    assert not any(answer.save.any() or answer.restore.any() for answer in answers)
+    starts = np.concatenate([answer.starts[answer.place] for answer in answers])
     assert (np.ptp(starts, axis=0) > 1.8).all()
 
 
 def test_with_a_share_of_the_episodes_none_is_cut():
     robots = Robots(own=0.5)
-    plans = [robots.step() for _ in range(60)]
-    assert not any(plan.cut.any() for plan in plans)
-    assert 0.8 < sum(p.own.sum() for p in plans) / sum(p.restore.sum() for p in plans) < 1.25
+    answers = [robots.step() for _ in range(60)]
+    assert not any(answer.cut.any() for answer in answers)
+    assert 0.8 < sum(p.own.sum() for p in answers) / sum(p.restore.sum() for p in answers) < 1.25
 
 
 def with_one(value, shape, at):
@@ -163,9 +163,9 @@ def test_states_that_are_all_outside_the_space_bring_one_warning():
     batch = d.Batch(SPACE, ENVS, bank=np.zeros(SLOTS))
     batch.reset()
     with pytest.warns(UserWarning, match="own start.*within the bounds") as caught:
-        plans = [batch.step(np.full((ENVS, 2), 5.0), NO, NO, ~NO) for _ in range(30)]
+        answers = [batch.step(np.full((ENVS, 2), 5.0), NO, NO, ~NO) for _ in range(30)]
     assert len(caught) == 1
-    assert all(plan.own.all() for plan in plans)
+    assert all(answer.own.all() for answer in answers)
 
 
 def test_a_region_is_asked_about_many_starts_at_once():
@@ -175,8 +175,8 @@ def test_a_region_is_asked_about_many_starts_at_once():
     batch, zeros = d.Batch(starts, 4096, own=0.0), np.zeros(4096)
     batch.reset()
     states = np.random.default_rng(0).uniform(-1, 1, (4096, 2))
-    plan = batch.step(states, zeros, zeros, np.arange(4096) < 1000)
-    assert plan.place.sum() == 1000
+    answer = batch.step(states, zeros, zeros, np.arange(4096) < 1000)
+    assert answer.place.sum() == 1000
     assert len(calls) < 20
 
 

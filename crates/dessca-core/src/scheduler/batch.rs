@@ -13,7 +13,7 @@ const ENVELOPE: Envelope = Envelope {
 };
 
 /// A [`Scheduler`] for a simulator that steps all its environments at once. One call takes what a
-/// step has led to, and answers with a [`Plan`].
+/// step has led to, and returns an [`Answer`].
 ///
 /// It decides as the scheduler does when that is told of each environment in turn, and then asked
 /// for all new starts together. But it never sees the state that a plant resets itself to, so that
@@ -26,18 +26,18 @@ const ENVELOPE: Envelope = Envelope {
 /// let mut starts = Uniform::default().build(&setting)?;
 /// let mut batch = Batch::new(Schedule::default(), 256)?;
 ///
-/// let (mut x, mut plan) = ([0.0_f32; 256], batch.reset(&mut *starts)?);
+/// let (mut x, mut answer) = ([0.0_f32; 256], batch.reset(&mut *starts)?);
 /// for _step in 0..100 {
 ///     for env in 0..256 {
-///         if plan.own[env] {
+///         if answer.own[env] {
 ///             x[env] = 0.0;
-///         } else if plan.place[env] {
-///             x[env] = plan.starts[env] as f32;
+///         } else if answer.place[env] {
+///             x[env] = answer.starts[env] as f32;
 ///         }
 ///         x[env] += 0.01; // your simulator and your agent
 ///     }
 ///     let arrived = x.map(|x| x > 9.0);
-///     plan = batch.step(&mut *starts, &x, &arrived.map(f32::from), &arrived, &[false; 256])?;
+///     answer = batch.step(&mut *starts, &x, &arrived.map(f32::from), &arrived, &[false; 256])?;
 /// }
 /// assert!(x.iter().any(|&x| x > 5.0));
 /// # Ok::<(), dessca_core::Error>(())
@@ -56,7 +56,7 @@ pub struct Batch {
 /// Then begin each episode that is over, as exactly one of `own`, `restore` and `place` says.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
-pub struct Plan {
+pub struct Answer {
     /// Whether the episode is cut here. That is a truncation: the agent should still count on the
     /// value of its last state.
     pub cut: Vec<bool>,
@@ -125,8 +125,8 @@ impl Batch {
     }
 
     /// Begins a new episode in every environment.
-    pub fn reset(&mut self, starts: &mut dyn Initializer) -> Result<Plan> {
-        self.plan(starts, None, &Request::new(0))
+    pub fn reset(&mut self, starts: &mut dyn Initializer) -> Result<Answer> {
+        self.answer(starts, None, &Request::new(0))
     }
 
     /// Learns what a step has led to: a row of `states` for each environment, before any reset, and
@@ -141,9 +141,9 @@ impl Batch {
         rewards: &[impl Copy + Into<f64>],
         terminated: &[bool],
         truncated: &[bool],
-    ) -> Result<Plan> {
+    ) -> Result<Answer> {
         let stepped = self.read(starts, states, rewards, terminated, truncated)?;
-        self.plan(starts, Some(&stepped), &Request::new(0))
+        self.answer(starts, Some(&stepped), &Request::new(0))
     }
 
     /// All that it knows, with its settings. The initializer and the bank are saved apart, and must
@@ -196,14 +196,14 @@ impl Batch {
 
     /// The second half of [`step`](Self::step), or with no step [`reset`](Self::reset).
     #[doc(hidden)]
-    pub fn plan(
+    pub fn answer(
         &mut self,
         starts: &mut dyn Initializer,
         stepped: Option<&Stepped>,
         request: &Request<'_>,
-    ) -> Result<Plan> {
+    ) -> Result<Answer> {
         let (envs, dims) = (self.envs, starts.space().dims());
-        let mut plan = Plan {
+        let mut answer = Answer {
             cut: vec![false; envs],
             save: vec![None; envs],
             own: vec![false; envs],
@@ -213,7 +213,7 @@ impl Batch {
         };
         if let Some(stepped) = stepped {
             self.check(starts, stepped)?;
-            self.count(starts, stepped, &mut plan.cut)?;
+            self.count(starts, stepped, &mut answer.cut)?;
         }
         let is_over = |&env: &usize| stepped.is_none() || !self.scheduler.is_running(env);
         let over: Vec<usize> = (0..envs).filter(is_over).collect();
@@ -222,12 +222,12 @@ impl Batch {
         if let Some((bank, stepped)) = self.bank.as_mut().zip(stepped) {
             for (env, state) in stepped.states.chunks(dims).enumerate() {
                 if stepped.endings[env] != Ending::Terminated {
-                    plan.save[env] = bank.admit(state, starts);
+                    answer.save[env] = bank.admit(state, starts);
                 }
             }
         }
-        self.begin(starts, &over, &next, &mut plan)?;
-        Ok(plan)
+        self.begin(starts, &over, &next, &mut answer)?;
+        Ok(answer)
     }
 
     fn check_columns(&self, dims: usize) -> Result<()> {
@@ -313,23 +313,23 @@ impl Batch {
         starts: &mut dyn Initializer,
         envs: &[usize],
         next: &[Option<Vec<f64>>],
-        plan: &mut Plan,
+        answer: &mut Answer,
     ) -> Result<()> {
         let (mut visits, mut unsaved) = (Vec::new(), Vec::new());
         for (&env, start) in envs.iter().zip(next) {
             let mut start = start.as_deref();
             if let Some((bank, state)) = self.bank.as_ref().zip(start) {
-                plan.restore[env] = bank.find(state);
-                if plan.restore[env].is_none() && starts.keeps(state) {
+                answer.restore[env] = bank.find(state);
+                if answer.restore[env].is_none() && starts.keeps(state) {
                     unsaved.extend(start.take());
                 }
             }
-            plan.own[env] = start.is_none();
+            answer.own[env] = start.is_none();
             if let Some(state) = start {
                 starts.space().check_length(state)?;
-                plan.starts[env * state.len()..][..state.len()].copy_from_slice(state);
-                plan.place[env] = plan.restore[env].is_none();
-                if !(plan.place[env] && self.bank.is_some()) {
+                answer.starts[env * state.len()..][..state.len()].copy_from_slice(state);
+                answer.place[env] = answer.restore[env].is_none();
+                if !(answer.place[env] && self.bank.is_some()) {
                     visits.extend_from_slice(state);
                 }
             }

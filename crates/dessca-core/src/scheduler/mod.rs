@@ -13,7 +13,7 @@ use std::mem::take;
 use serde::{Deserialize, Serialize};
 
 use crate::{Envelope, Error, Initializer, Request, Result, Snapshot, check};
-pub use batch::{Batch, Plan, Stepped};
+pub use batch::{Answer, Batch, Stepped};
 use doomed::Doomed;
 use need::{Need, Rewards};
 pub use schedule::Schedule;

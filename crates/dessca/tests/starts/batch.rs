@@ -7,7 +7,7 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use dessca::plugin::{Generator, generator, rand::RngExt};
 use dessca::{
-    Batch, Closures, Ending, Error, Frontier, InitializerConfig, Mix, Origin, Plan, Reference,
+    Answer, Batch, Closures, Ending, Error, Frontier, InitializerConfig, Mix, Origin, Reference,
     Region, Schedule, Scheduler, Sketch, Starts, Uniform,
 };
 
@@ -75,7 +75,7 @@ impl Plant {
         }
     }
 
-    fn tell(&self, batch: &mut Batch, starts: &mut Starts) -> dessca::Result<Plan> {
+    fn tell(&self, batch: &mut Batch, starts: &mut Starts) -> dessca::Result<Answer> {
         let rows = self.rows.as_flattened();
         batch.step(
             starts,
@@ -86,33 +86,42 @@ impl Plant {
         )
     }
 
-    /// Carries out the plan, and checks that each snapshot is that of its start.
-    fn follow(&mut self, plan: &Plan) {
+    /// Carries out the answer, and checks that each snapshot is that of its start.
+    fn follow(&mut self, answer: &Answer) {
         let mut written = HashSet::new();
-        for (row, slot) in self.rows.iter().zip(&plan.save) {
+        for (row, slot) in self.rows.iter().zip(&answer.save) {
             if let Some(slot) = *slot {
                 assert!(written.insert(slot));
                 self.bank[slot] = *row;
             }
         }
-        for (env, (row, start)) in self.rows.iter_mut().zip(plan.starts.chunks(2)).enumerate() {
-            let ways = [plan.own[env], plan.place[env], plan.restore[env].is_some()];
+        for (env, (row, start)) in self
+            .rows
+            .iter_mut()
+            .zip(answer.starts.chunks(2))
+            .enumerate()
+        {
+            let ways = [
+                answer.own[env],
+                answer.place[env],
+                answer.restore[env].is_some(),
+            ];
             assert!(ways.iter().filter(|&&way| way).count() <= 1);
-            if let Some(slot) = plan.restore[env] {
+            if let Some(slot) = answer.restore[env] {
                 *row = self.bank[slot];
                 assert_eq!((&axes(row)[..], row[2]), (start, 0.0));
-            } else if plan.own[env] || plan.place[env] {
+            } else if answer.own[env] || answer.place[env] {
                 *row = [0.0, start[1] as f32, 0.0, start[0] as f32];
             }
         }
     }
 
-    fn run(&mut self, batch: &mut Batch, starts: &mut Starts, steps: usize) -> Vec<Plan> {
+    fn run(&mut self, batch: &mut Batch, starts: &mut Starts, steps: usize) -> Vec<Answer> {
         let step = |_| {
             self.advance();
-            let plan = self.tell(batch, starts).unwrap();
-            self.follow(&plan);
-            plan
+            let answer = self.tell(batch, starts).unwrap();
+            self.follow(&answer);
+            answer
         };
         (0..steps).map(step).collect()
     }
@@ -137,7 +146,7 @@ fn it_decides_as_a_scheduler_that_is_told_of_each_environment_in_turn() {
         };
         // A batch does not see the own start, so only the others are made visits here.
         let mut scheduler = Scheduler::new(schedule.visit_starts(false)).unwrap();
-        let (mut plant, mut plan) = (Plant::new(), batch.reset(&mut ours).unwrap());
+        let (mut plant, mut answer) = (Plant::new(), batch.reset(&mut ours).unwrap());
         let mut cuts = 0;
         for _ in 0..200 {
             let over: Vec<_> = (0..ENVS)
@@ -153,27 +162,27 @@ fn it_decides_as_a_scheduler_that_is_told_of_each_environment_in_turn() {
                 (own[env], explores[env]) = (state.is_empty(), !state.is_empty());
                 if explores[env] {
                     theirs.observe(&state).unwrap();
-                    assert_eq!(plan.starts[2 * env..][..2], state);
+                    assert_eq!(answer.starts[2 * env..][..2], state);
                 }
             }
-            assert_eq!(plan.own, own);
-            assert_eq!(plan.place, explores.map(|explores| explores && index > 0));
-            let restored = plan.restore.iter().map(Option::is_some);
+            assert_eq!(answer.own, own);
+            assert_eq!(answer.place, explores.map(|explores| explores && index > 0));
+            let restored = answer.restore.iter().map(Option::is_some);
             assert!(restored.eq(explores.map(|explores| explores && index == 0)));
             assert_eq!(
                 (ours.kept(), ours.visits()),
                 (theirs.kept(), theirs.visits())
             );
 
-            plant.follow(&plan);
+            plant.follow(&answer);
             plant.advance();
-            plan = plant.tell(&mut batch, &mut ours).unwrap();
+            answer = plant.tell(&mut batch, &mut ours).unwrap();
             for (env, row) in plant.rows.iter().enumerate() {
                 let ending = Ending::new(plant.terminated[env], plant.truncated[env]);
                 let reward = plant.rewards[env].into();
                 let cut = scheduler.step(&mut theirs, env, &axes(row), reward, ending);
-                assert_eq!(plan.cut[env], cut.unwrap());
-                cuts += usize::from(plan.cut[env]);
+                assert_eq!(answer.cut[env], cut.unwrap());
+                cuts += usize::from(answer.cut[env]);
             }
         }
         assert_eq!(batch.scheduler().exploring(), scheduler.exploring());
@@ -192,11 +201,11 @@ fn every_kept_state_has_its_snapshot_while_slots_are_reused_and_after_loading() 
         let bytes = starts.to_bytes().unwrap();
         let mut twin = Starts::from_bytes(&bytes, &Closures::default()).unwrap();
         plant.advance();
-        let plan = plant.tell(&mut batch, &mut starts).unwrap();
-        assert_eq!(plant.tell(&mut loaded, &mut twin).unwrap(), plan);
+        let answer = plant.tell(&mut batch, &mut starts).unwrap();
+        assert_eq!(plant.tell(&mut loaded, &mut twin).unwrap(), answer);
         (batch, starts) = (loaded, twin);
-        plant.follow(&plan);
-        saves += plan.save.iter().flatten().count();
+        plant.follow(&answer);
+        saves += answer.save.iter().flatten().count();
         for state in starts.kept().chunks(2) {
             assert!(plant.bank.iter().any(|row| axes(row) == state));
         }
@@ -214,12 +223,12 @@ fn in_a_mix_a_start_without_a_snapshot_is_placed() {
     let (mut starts, mut plant) = (starts(mix), Plant::new());
     let mut batch = batch(&starts);
     plant.follow(&batch.reset(&mut starts).unwrap());
-    let plans = plant.run(&mut batch, &mut starts, 100);
-    let placed = plans
+    let answers = plant.run(&mut batch, &mut starts, 100);
+    let placed = answers
         .iter()
-        .flat_map(|plan| &plan.place)
+        .flat_map(|answer| &answer.place)
         .filter(|&&placed| placed);
-    let restored = plans.iter().flat_map(|plan| &plan.restore).flatten();
+    let restored = answers.iter().flat_map(|answer| &answer.restore).flatten();
     assert!(placed.count() > 100 && restored.count() > 100);
     assert_eq!(batch.scheduler().fallbacks().0, 1);
 }
@@ -319,8 +328,8 @@ fn no_episode_begins_at_a_state_whose_snapshot_was_lost_to_an_error() {
     assert_refused(plant.tell(&mut batch, &mut starts), "call `reset` first");
 
     plant.follow(&batch.reset(&mut starts).unwrap());
-    let plans = plant.run(&mut batch, &mut starts, 30);
-    assert!(plans.iter().all(|plan| !plan.place.contains(&true)));
+    let answers = plant.run(&mut batch, &mut starts, 30);
+    assert!(answers.iter().all(|answer| !answer.place.contains(&true)));
     assert!(!starts.keeps(&lost));
     assert!(batch.scheduler().fallbacks().1.contains("no snapshot"));
 }

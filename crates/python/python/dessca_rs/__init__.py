@@ -8,7 +8,7 @@
 Arrays are points × axes, in your own units. Gymnasium users want `dessca_rs.gym`.
 """
 
-from ._batch import Batch, Plan
+from ._batch import Answer, Batch
 from ._compat import DesscaModel, dessca_model
 from ._configs import (
     Annealing,
@@ -43,6 +43,7 @@ from ._starts import Starts
 
 __all__ = [
     "Annealing",
+    "Answer",
     "Auto",
     "Axis",
     "Balanced",
@@ -66,7 +67,6 @@ __all__ = [
     "Mix",
     "Mixture",
     "Optimizer",
-    "Plan",
     "Pso",
     "Recursive",
     "Samples",

@@ -21,7 +21,7 @@ Slots = NDArray[np.int64]
 MANY_FALLBACKS = 10  # a frontier has one, at its first reset
 
 
-class Plan(NamedTuple):
+class Answer(NamedTuple):
     """What to do before the next step. Each array has one row for each environment.
 
     First save the snapshots, since an episode may begin at one of them at once. Then begin each
@@ -142,15 +142,15 @@ class Batch:
         """The source of its exploring starts."""
         return self._starts
 
-    def reset(self) -> Plan:
+    def reset(self) -> Answer:
         """Begins a new episode in every environment. Call it before the first step."""
         with self._starts._lock:
-            return Plan(*self._native.reset(self._starts._native))
+            return Answer(*self._native.reset(self._starts._native))
 
     def step(
         self, states: ArrayLike, rewards: ArrayLike, terminated: ArrayLike, truncated: ArrayLike
-    ) -> Plan:
-        """Learns what a step has led to, before any reset. Carry out every plan that it returns.
+    ) -> Answer:
+        """Learns what a step has led to, before any reset. Carry out every answer that it returns.
 
         Input that is refused changes nothing. If the search for starts fails or is interrupted, the
         step has been counted, and `reset` must come next.
@@ -163,12 +163,12 @@ class Batch:
         )
         with self._starts._lock:
             before = self._native.fallbacks()[0]
-            plan = Plan(*self._native.step(self._starts._native, *arrays))
+            answer = Answer(*self._native.step(self._starts._native, *arrays))
             count, reason = self._native.fallbacks()
         if before < MANY_FALLBACKS <= count:
             message = f"exploring episodes keep beginning at the own start: {reason}"
             warnings.warn(message, stacklevel=2)
-        return plan
+        return answer
 
     def exploring(self) -> Array:
         """The share of the steps that explored, over time, in up to 32 rows.

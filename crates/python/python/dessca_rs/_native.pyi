@@ -26,7 +26,7 @@ _Functions: TypeAlias = Mapping[str, _Function]
 _Held: TypeAlias = list[tuple[str, float]]
 _Mask: TypeAlias = NDArray[np.bool_]
 _Slots: TypeAlias = NDArray[np.int64]
-_Plan: TypeAlias = tuple[_Mask, _Mask, _Slots, _Mask, _Mask, _Slots, _Mask, _Array]
+_Answer: TypeAlias = tuple[_Mask, _Mask, _Slots, _Mask, _Mask, _Slots, _Mask, _Array]
 
 VERSION: str
 
@@ -40,7 +40,7 @@ class Batch:
     @staticmethod
     def from_bytes(bytes: bytes) -> Batch: ...
     def saved_bytes(self) -> bytes: ...
-    def reset(self, starts: Starts) -> _Plan: ...
+    def reset(self, starts: Starts) -> _Answer: ...
     def step(
         self,
         starts: Starts,
@@ -48,7 +48,7 @@ class Batch:
         rewards: _Array,
         terminated: _Mask,
         truncated: _Mask,
-    ) -> _Plan: ...
+    ) -> _Answer: ...
     def exploring(self) -> list[tuple[int, float]]: ...
     def fallbacks(self) -> tuple[int, str]: ...
 
