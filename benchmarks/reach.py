@@ -35,14 +35,18 @@ def maze(frontier: d.Frontier) -> gymnasium.Env:
     walls = [list(row) for row in LARGE_MAZE]
     walls[1][1], walls[-2][-2] = "r", "g"
 
+    def save(env: Any) -> Any:
+        return save_mujoco(env), env.goal
+
     def restore(env: Any, snapshot: Any) -> Any:
-        restore_mujoco(env, snapshot)
+        physics, env.goal = snapshot
+        restore_mujoco(env, physics)
         return env._get_obs(env.point_env.state_vector())
 
     env = gymnasium.make("PointMaze_Large-v3", maze_map=walls, max_episode_steps=100)
     space = {"x": (-6, 6), "y": (-4.5, 4.5)}
     return ExploringStarts(
-        env, space, get_state=place, save=save_mujoco, restore=restore, initializer=frontier
+        env, space, get_state=place, save=save, restore=restore, initializer=frontier
     )
 
 
