@@ -24,19 +24,19 @@ pub(crate) struct ReadArgs {
     #[arg(long, value_name = "NAME", value_parser = encoding)]
     pub(crate) encoding: Option<&'static Encoding>,
     /// What parts the cells: comma, semicolon, tab, space, or any one sign [default: detected]
-    #[arg(long, value_name = "[FILE=]SIGN", value_parser = scoped(separator))]
+    #[arg(long, value_name = "[FILE=]SIGN", allow_hyphen_values = true, value_parser = scoped(separator))]
     separator: Vec<Scoped<char>>,
     /// Decimal mark, which settles whether 1.234 is over a thousand [default: detected]
     #[arg(long, value_name = "MARK", value_parser = decimal())]
     decimal: Option<Decimal>,
     /// Row of the column names, from 1, or 0 for none [default: detected]
-    #[arg(long, value_name = "[FILE=]ROW", value_parser = scoped(usize::from_str))]
+    #[arg(long, value_name = "[FILE=]ROW", allow_hyphen_values = true, value_parser = scoped(usize::from_str))]
     header: Vec<Scoped<usize>>,
     /// First row of data [default: detected]
-    #[arg(long, value_name = "[FILE=]ROW", value_parser = scoped(usize::from_str))]
+    #[arg(long, value_name = "[FILE=]ROW", allow_hyphen_values = true, value_parser = scoped(usize::from_str))]
     first_row: Vec<Scoped<usize>>,
     /// Last row of data [default: the file's last, unless that is a total]
-    #[arg(long, value_name = "[FILE=]ROW", value_parser = scoped(usize::from_str))]
+    #[arg(long, value_name = "[FILE=]ROW", allow_hyphen_values = true, value_parser = scoped(usize::from_str))]
     last_row: Vec<Scoped<usize>>,
     /// Give an empty cell the last value above it, as in a log with each signal in rows of its own
     #[arg(long)]

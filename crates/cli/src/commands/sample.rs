@@ -85,8 +85,8 @@ impl Args {
     pub(crate) fn run(self) -> Result<()> {
         let definition = self.space.read(&self.reading)?.with(&self.reference);
         let read = |path| definition.points(path, MAX_ROWS, &self.reading);
-        let pool = self.from.as_deref().map(read).transpose()?;
-        let (space, further) = match &pool {
+        let mut pool = self.from.as_deref().map(read).transpose()?;
+        let (space, further) = match &mut pool {
             Some(pool) => (pool.space.clone(), definition.further(pool)?),
             None => (definition.space()?, Vec::new()),
         };

@@ -113,9 +113,9 @@ impl Definition {
     }
 
     /// The columns of `pool` that the region names beside the axes.
-    pub(crate) fn further(&self, pool: &Points) -> Result<Vec<(Axis, Vec<f64>)>> {
+    pub(crate) fn further(&self, pool: &mut Points) -> Result<Vec<(Axis, Vec<f64>)>> {
         let has_label = |axis: &Axis, name| axis.labels().into_iter().flatten().any(|l| l == name);
-        let (table, axes) = (&pool.table, pool.space.axes());
+        let (table, axes) = (&mut pool.table, pool.space.axes());
         let mut names = names_in(self.region.as_deref().unwrap_or_default());
         names.retain(|&name| !axes.iter().any(|a| a.name() == name || has_label(a, name)));
         let (mut further, mut unknown) = (Vec::new(), Vec::new());

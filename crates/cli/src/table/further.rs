@@ -18,8 +18,12 @@ impl Table {
     }
 
     /// A column as an axis called `name`, whose labels are the column's texts unless it holds
-    /// numbers. Each row has a value, which is NaN for a gap.
-    pub(crate) fn further(&self, name: &str, column: usize) -> Result<(Axis, Vec<f64>)> {
+    /// numbers. Each row has a value, which is NaN for a gap. From now on the column is filled
+    /// forward if the axes are.
+    pub(crate) fn further(&mut self, name: &str, column: usize) -> Result<(Axis, Vec<f64>)> {
+        if let Some(carried) = &mut self.layout.carried {
+            carried.push(column);
+        }
         let seen = self.survey.columns.get(column).cloned().unwrap_or_default();
         let is_text = !seen.holds_numbers() && seen.numbers + seen.missing < seen.filled;
         let marks = self.survey.marks(&self.layout.dialect);

@@ -114,4 +114,15 @@ fn a_flag_may_be_for_one_file() {
     assert_eq!(printed.out, folder.run("density clean --at clean").out);
     assert!(printed.err.contains("log: rows below row 5 are not read"));
     folder.refuses("density log --at clean --header lgo=2", "no file lgo");
+    let for_stdin = folder.run("thin clean -n 3 --header -=2");
+    assert_eq!(for_stdin.out, folder.run("thin clean -n 3").out);
+}
+
+#[test]
+fn a_log_with_no_whole_row_is_pointed_to_filling() {
+    let folder = Folder::new().with("log", "t,a,b\n0,1,\n1,,2\n2,3,\n");
+    let line = "thin log -n 2 --axis a b=0:5 --skip-bad-rows";
+    folder.refuses(line, "--fill-forward");
+    let filled = folder.run(&format!("{line} --fill-forward"));
+    assert_eq!(filled.out, "t,a,b\n1,1,2\n2,3,2\n");
 }

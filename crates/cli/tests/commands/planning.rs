@@ -164,13 +164,15 @@ fn an_axis_with_few_settings_gets_a_finer_step() {
 
 #[test]
 fn one_large_part_balances_a_rounded_mixture() {
-    for (flags, settings, decimals) in [
-        ("c=0:0.5", 12, 2),
-        ("c=0:100 --hold a=33.3", 12, 1),
-        ("c=0:10:step=2.5", 5, 1),
+    for (flags, limit, settings, decimals) in [
+        ("c=0:0.5", "", 12, 2),
+        ("c=0:100", "&&c<0.3", 12, 2),
+        ("c=0:100 --hold a=33.3", "", 12, 1),
+        ("c=0:10:step=2.5", "", 5, 1),
     ] {
-        let line =
-            format!("sample --axis a=0:100 b=0:100 {flags} --where a+b+c==100 -n 20 --digits 2");
+        let line = format!(
+            "sample --axis a=0:100 b=0:100 {flags} --where a+b+c==100{limit} -n 20 --digits 2"
+        );
         let printed = Folder::new().run(&line);
         let [a, b, c] = ["a", "b", "c"].map(|name| printed.numbers(name));
         assert!((0..20).all(|n| (a[n] + b[n] + c[n] - 100.0).abs() < 1e-12));
@@ -195,11 +197,20 @@ fn one_large_part_balances_a_rounded_mixture() {
 }
 
 #[test]
+fn an_axis_far_from_zero_still_balances_a_narrower_one() {
+    let line = "sample --axis a=293:303 b=293:303 c=0:1 --where a-b+c==0.55 -n 12 --digits 2";
+    let printed = Folder::new().run(line);
+    let [a, b, c] = ["a", "b", "c"].map(|name| printed.numbers(name));
+    assert!((0..12).all(|n| (a[n] - b[n] + c[n] - 0.55).abs() < 1e-12));
+    assert!(different(&c) >= 8, "{}", printed.out);
+}
+
+#[test]
 fn a_factor_that_rounding_removes_is_warned_of() {
     let line = "sample --axis a=0:100 b=0:100 c=0:0.5 --where 99.999<a+b+c<100.001 -n 9 --digits 2";
     let printed = Folder::new().run(line);
     assert!(
-        printed.err.contains("warning: rounding leaves c few"),
+        printed.err.contains("warning: c has few different"),
         "{}",
         printed.err
     );
@@ -241,6 +252,19 @@ fn a_further_column_may_hold_text_or_gaps_or_be_called_like_a_constant() {
     let line = "sample --from stock --skip-bad-rows -n 1 --where";
     assert_eq!(folder.run(&format!("{line} by!=acme")).numbers("L"), [2.0]);
     folder.refuses(&format!("{line} by==acne"), "a label of by");
+}
+
+#[test]
+fn a_column_of_the_region_is_filled_forward_like_an_axis() {
+    let log = "t,temp,mode,result\n0,60,idle,7\n1,,,\n2,70,run,\n3,,,\n4,,idle,\n";
+    let folder = Folder::new().with("log", log);
+    for axes in ["", " --axis t"] {
+        let printed = folder.run(&format!(
+            "sample --from log{axes} -n 2 --order t --fill-forward --where temp>65&&mode==run"
+        ));
+        assert_eq!(printed.out, "t,temp,mode,result\n2,70,run,\n3,70,run,\n");
+        assert!(!printed.err.contains("warning"), "{}", printed.err);
+    }
 }
 
 #[test]

@@ -86,7 +86,7 @@ impl Equalities {
                     _ => {}
                 }
             }
-            cases.push(eliminate(space, rows));
+            cases.push(eliminate(space, rows, |_| 1.0));
         }
         Self {
             switches,
@@ -164,6 +164,20 @@ impl Slice {
         solution.iter().map(|&(axis, _)| axis).collect()
     }
 
+    /// The same slice, solved for the axes that are widest if only a `share` of each is in use.
+    #[doc(hidden)]
+    pub fn solved_for_widest(&self, share: impl Fn(usize) -> f64) -> Self {
+        let mut slice = self.clone();
+        for solution in &mut slice.equalities.cases {
+            let rows = solution.drain(..).map(|(axis, mut row)| {
+                row.slopes[axis] = -1.0;
+                row
+            });
+            *solution = eliminate(&self.space, rows.collect(), &share);
+        }
+        slice
+    }
+
     /// For each solved axis, the direction at a point that leads off its equality.
     #[doc(hidden)]
     pub fn normals(&self, point: &[f64]) -> Vec<Vec<f64>> {
@@ -213,8 +227,8 @@ fn levels(space: &Space, axis: usize) -> u64 {
 }
 
 /// Gauss-Jordan elimination on rows that are to be zero. A row with no continuous axis left is
-/// dropped: tries can meet it.
-fn eliminate(space: &Space, rows: Vec<Linear>) -> Solution {
+/// dropped: tries can meet it. `share` is the part of an axis that is in use.
+fn eliminate(space: &Space, rows: Vec<Linear>, share: impl Fn(usize) -> f64) -> Solution {
     let mut solution = Solution::new();
     for row in rows {
         let mut row = solution
@@ -223,7 +237,7 @@ fn eliminate(space: &Space, rows: Vec<Linear>) -> Solution {
         // The axis with the widest reach leaves its bounds least often.
         let reach = |index: usize| {
             let axis: &Axis = &space.axes()[index];
-            let reach = row.slopes[index].abs() * (axis.high() - axis.low());
+            let reach = row.slopes[index].abs() * (axis.high() - axis.low()) * share(index);
             match axis.kind() {
                 AxisKind::Continuous(Spacing::Linear | Spacing::Periodic) => reach,
                 AxisKind::Continuous(Spacing::Log) => reach / 2.0,

@@ -81,7 +81,10 @@ impl<'a> Round<'a> {
             points = self.search(slice, &dials, false)?;
         }
         if points.len() < self.points.len() || dials.iter().any(|dial| is_starved(dial, &points)) {
-            points = self.search(slice, &dials, true)?;
+            // An axis that the region keeps narrow cannot balance a sum.
+            let dial = |index| dials.iter().find(|dial| dial.index == index);
+            let share = |index| dial(index).map_or(1.0, |dial| dial.share);
+            points = self.search(&slice.solved_for_widest(share), &dials, true)?;
         }
         if points.len() < self.points.len() {
             return Err(Error::Exhausted(format!(
@@ -105,7 +108,7 @@ impl<'a> Round<'a> {
             }
             if is_starved(dial, &points) {
                 plan.warnings.push(format!(
-                    "rounding leaves {name} few different values; give more digits"
+                    "{name} has few different values after rounding; give more digits"
                 ));
             }
         }
@@ -127,10 +130,16 @@ impl<'a> Round<'a> {
                 dims,
                 axis,
                 digits,
+                share: 1.0,
             })?;
             let needed = SETTINGS.min(dial.finest().settings(&probes));
             while dial.digits < dial.finest().digits && dial.settings(&probes) < needed {
                 dial.digits += 1;
+            }
+            if dial.digits > digits {
+                let low = dial.values(&probes).fold(f64::INFINITY, f64::min);
+                let high = dial.values(&probes).fold(low, f64::max);
+                dial.share = (high - low) / (axis.high() - axis.low());
             }
             Some(dial)
         };
@@ -171,6 +180,8 @@ struct Dial<'a> {
     dims: usize,
     axis: &'a Axis,
     digits: i32,
+    /// The part of the axis that the region uses, or 1 if that was enough for the digits asked.
+    share: f64,
 }
 
 impl Dial<'_> {

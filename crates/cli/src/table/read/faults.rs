@@ -169,7 +169,10 @@ impl Reader<'_> {
                 .then_some("; --axis chooses the columns");
             refuse!("{cause}{header}{rows}{remedy}{}", choose.unwrap_or(""));
         } else if bad.count > 0 && bad.count == all {
-            refuse!("every row is bad; {}{header}", bad.first.0);
+            let (cause, remedy) = &bad.first;
+            let may_fill = *remedy == FILL && !self.options.fill_forward;
+            let fill = FILL.strip_suffix(SKIP).filter(|_| may_fill);
+            refuse!("every row is bad; {cause}{header}{}", fill.unwrap_or(""));
         }
         for (aside, (first, count)) in &pass.asides {
             notes.note(aside.note(first, *count));

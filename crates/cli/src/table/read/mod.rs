@@ -55,10 +55,13 @@ pub(super) fn table(
     reader.check_marks(&pass)?;
     layout.sample = Vec::new();
     layout.width = layout.width.max(pass.survey.columns.len());
+    let columns = Vec::from_iter(pass.plan.iter().map(|&(column, _)| column));
+    // A column that proved to be no axis keeps its gaps.
+    layout.carried = options.fill_forward.then(|| columns.clone());
     let table = Table {
         source: Rc::clone(source),
         layout,
-        columns: pass.plan.iter().map(|&(column, _)| column).collect(),
+        columns,
         len: pass.kept.len() - pass.bad.count,
         kept: pass.kept,
         survey: pass.survey,
