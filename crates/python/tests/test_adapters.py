@@ -95,6 +95,7 @@ class Warehouse(gymnasium.Env):
 
 
 @CHECKERS_REMARKS
+@pytest.mark.filterwarnings("ignore:a restart puts back `returns`")
 def test_a_hand_written_environment_needs_no_arguments():
     check_env(ExploringStarts(Warehouse()))
     check_restarts(partial(Warehouse, noise=0.1))
@@ -148,7 +149,7 @@ def test_state_outside_the_attributes_is_found_by_the_check():
         memory = property(lambda self: Remote.outside, lambda self, value: None)
 
     with pytest.warns(UserWarning, match="does not repeat"):
-        play(ExploringStarts(Remote()), 8)
+        play(ExploringStarts(Remote(), adapter=Attributes(keep=["time"])), 8)
 
 
 class Timed(Walk):
@@ -161,7 +162,7 @@ class Timed(Walk):
 
 
 @pytest.mark.parametrize("is_over", [(8).__le__, (8).__eq__], ids=[">=", "=="])
-@pytest.mark.filterwarnings("ignore:.*ended at their first step")
+@pytest.mark.filterwarnings("ignore:.*(ended at their first step|the count of steps)")
 def test_no_start_is_at_the_limit_of_a_saved_clock(is_over):
     envs = ExploringStarts(SyncVectorEnv([partial(Timed, is_over)] * 3))
     envs.action_space.seed(0)
@@ -178,7 +179,7 @@ def test_no_start_is_at_the_limit_of_a_saved_clock(is_over):
 def test_episodes_that_are_truncated_at_once_are_warned_of():
     with pytest.warns(UserWarning, match="ended at their first step"):
         play(ExploringStarts(wrappers.TimeLimit(Walk(), 1)), 150)
-    play(ExploringStarts(Walk(), own=d.Auto(short=1)), 150)
+    play(ExploringStarts(Walk(), own=d.Auto(short=1), adapter=Attributes(skip=["time"])), 150)
 
 
 class Numbered(Walk):
@@ -239,6 +240,32 @@ def test_ids_are_released_as_they_are_dropped():
     with pytest.warns(UserWarning, match="ids in a simulator that is gone"):
         played = play(loaded, 3, seed=None)
     assert [info["own_reset"] for info, _ in played[:2]] == [True, False]
+
+
+@pytest.mark.parametrize("release", [None, Numbered.release])
+def test_a_new_wrapper_is_told_of_the_ids_in_its_starts(release):
+    env = ExploringStarts(Numbered(), **IDS, release=release)
+    play(env, 5)
+    kept, loaded = len(env.starts.kept()), pickle.loads(pickle.dumps(env.starts))
+    with pytest.warns(UserWarning, match="ids in another simulator"):
+        ExploringStarts(Numbered(), **IDS, release=release, starts=env.starts)
+    assert len(env.starts.kept()) == kept > 20
+    with pytest.warns(UserWarning, match="ids in a simulator that is gone"):
+        resumed = ExploringStarts(Numbered(), **IDS, release=release, starts=loaded)
+    assert len(loaded.kept()) == 0
+    assert [info["own_reset"] for info, _ in play(resumed, 2)] == [True, False]
+
+
+def test_a_loaded_vector_passes_over_the_ids_that_it_had_in_hand():
+    inner = SyncVectorEnv([Numbered] * 2, autoreset_mode=AutoresetMode.SAME_STEP)
+    envs = ExploringStarts(inner, **IDS, release=Numbered.release, own=0)
+    envs.reset(seed=0)
+    for _ in range(30):
+        envs.step(envs.action_space.sample())
+    envs = pickle.loads(pickle.dumps(envs))
+    with pytest.warns(UserWarning, match="ids in a simulator that is gone"):
+        infos = [envs.step(envs.action_space.sample())[4] for _ in range(60)]
+    assert [info["own_reset"].all() for info in infos if "start" in info] == [True, False, False]
 
 
 def test_ids_that_are_never_released_are_warned_of():

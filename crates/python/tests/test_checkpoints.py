@@ -9,7 +9,9 @@ from gymnasium.vector import AutoresetMode, SyncVectorEnv
 from numpy.testing import assert_array_equal
 from simulators import WALK, Walk, play, starts_of
 
-from dessca_rs.gym import ExploringStarts, _format
+import dessca_rs as d
+from dessca_rs import _format
+from dessca_rs.gym import ExploringStarts
 
 
 def test_a_loaded_history_survives_the_seed_of_its_first_reset():
@@ -60,6 +62,17 @@ def test_a_pickle_of_a_later_format_is_named_before_it_fails(make, monkeypatch):
     for pickled in later:
         with pytest.raises(ValueError, match=r"format 2.*up to 1; upgrade"):
             pickle.loads(pickled)
+
+
+@pytest.mark.parametrize("make", [d.Starts, d.DesscaModel])
+def test_starts_and_models_have_a_format_too(make, monkeypatch):
+    made = make([(0, 1)])
+    with monkeypatch.context() as patch:
+        patch.setattr(_format, "FORMAT", 2)
+        later = pickle.dumps(made)
+    assert isinstance(pickle.loads(pickle.dumps(made)), make)
+    with pytest.raises(ValueError, match=r"format 2.*up to 1; upgrade"):
+        pickle.loads(later)
 
 
 def test_a_seed_that_erases_a_long_history_warns():

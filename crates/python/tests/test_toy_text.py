@@ -61,3 +61,8 @@ def test_starts_spread_over_a_space_of_ids():
     cells = first_cells(env, 600)
     assert len(cells) > 36
     assert max(cells.values()) < 60
+
+
+def test_blackjacks_short_games_get_no_warning():
+    played = play(ExploringStarts(gymnasium.make("Blackjack-v1"), own="auto"), 400)
+    assert sum(not info["own_reset"] and len(seen) == 2 for info, seen in played) > 100

@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 from . import _native
 from ._configs import Dessca, Initializer
 from ._densities import DensityLike, RegionLike, write_reference
+from ._format import stamped
 from ._inputs import Array, floats, seed_or_random, whole
 from ._space import Hold, Space, SpaceLike
 from ._writing import Function, Functions, Vectorised
@@ -58,6 +59,8 @@ class Starts:
 
     # Rises with each `set_reference`, so that the wrapper can drop starts that it chose before.
     _reference = 0
+    # Whether it came from a pickle, and no new wrapper has taken it since.
+    _is_loaded = False
 
     def __init__(
         self,
@@ -210,14 +213,16 @@ class Starts:
         """Whether the bounds of its space give only a scale."""
         return all(leaf.get("unbounded") for leaf in _leaves(self._config()))
 
-    def __getstate__(self) -> tuple[Any, ...]:
+    def __getstate__(self) -> dict[str, Any]:
         with self._lock:
             snapshots = dict(self._snapshots)
-            return self._native.saved_bytes(), self._functions, self._process, snapshots
+            parts = self._native.saved_bytes(), self._functions, self._process, snapshots
+        return stamped({"parts": parts})
 
-    def __setstate__(self, state: tuple[Any, ...]) -> None:
-        # A file, and a pickle of version 0.1.0, have only the first two.
-        saved, self._functions, *more = state
+    def __setstate__(self, state: dict[str, Any] | tuple[Any, ...]) -> None:
+        # Pickles of 0.1.0 are the bare parts. The first of those, and a file, have only two.
+        saved, self._functions, *more = state["parts"] if isinstance(state, dict) else state
+        self._is_loaded = True
         self._process, self._snapshots = more or (os.getpid(), {})
         self._native = _native.Starts.from_bytes(saved, self._functions.lent())
         self._space, self._lock = Space._of(self._native.space()), RLock()

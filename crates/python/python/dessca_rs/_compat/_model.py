@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from .._configs import Dessca, Exact, Pso
 from .._design import thin
+from .._format import stamped
 from .._inputs import Array, floats, whole
 from .._space import Axis, Space
 from .._starts import Starts
@@ -110,6 +111,9 @@ class DesscaModel:
         # What `coverage_data` was last set to, which a ring might pad or cut.
         self._assigned: Array | None = None
         self._begin_with(np.empty((0, self.dim)))
+
+    def __getstate__(self) -> dict[str, Any]:
+        return stamped(vars(self))
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(state)

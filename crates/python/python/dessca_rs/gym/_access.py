@@ -57,6 +57,8 @@ class Access:
     checks_restarts: bool = False
     is_noisy: bool = False  # as in `Adapter`, so that no step is replayed
     clocks: tuple[str, ...] = ()  # as in `Adapter`
+    # If a snapshot takes all attributes, those that the user has said it should put back.
+    meant: frozenset[str] | None = None
     ends_early: bool = False  # whether episodes of one step are no sign of bad starts
 
     @property

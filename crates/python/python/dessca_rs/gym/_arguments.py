@@ -145,6 +145,7 @@ class WrapperArguments:
             checks_restarts=snapshots and self.check and not is_noisy,
             is_noisy=is_noisy,
             clocks=known.clocks if known else (),
+            meant=known._keep if isinstance(known, Attributes) and self.save is None else None,
             ends_early=bool(known and known._ends_early),
         )
         history = History(

@@ -10,12 +10,12 @@ from typing import Any, Literal
 
 import numpy as np
 
+from .._format import stamped
 from .._inputs import Array
 from .._native import NoStart
 from .._schedule import Scheduler
 from .._starts import Starts, state_of
 from ._access import OWN, Origin, Start
-from ._format import stamped
 from ._placing import Options
 from ._relay import Report
 from ._released import history_state
@@ -71,6 +71,21 @@ class History:
         self._owners: dict[int, str] = {}  # the name on each environment's tickets
         self.is_loaded = False  # from a pickle, with no reset since
         self._forget()
+        self._meet_ids()
+
+    def _meet_ids(self) -> None:
+        """A new wrapper can restore no id that its `starts` already holds."""
+        starts = self.starts
+        owners = numbers_by_owner(starts._snapshots.values()) if self.keeps_snapshots else {}
+        if starts._is_loaded:
+            self._drop_ids(set(owners))
+        elif owners:  # the wrapper that made them may still be running
+            self.warn(
+                "shared ids",
+                "the snapshots of these `starts` are ids in another simulator, so this one cannot "
+                "begin at them; if that one is gone, pass `copy.deepcopy(starts)` to drop them",
+            )
+        starts._is_loaded = False
 
     def __getstate__(self) -> dict[str, Any]:
         return stamped(vars(self))
@@ -265,8 +280,11 @@ class History:
         if owner is None or (former := self._owners.setdefault(env, owner)) == owner:
             return
         self._owners[env] = owner
+        self._drop_ids({former})
+
+    def _drop_ids(self, owners: set[str]) -> None:
         for state, snapshot in list(self.starts._snapshots.items()):
-            if (ticket := ticket_of(snapshot)) and ticket.owner == former:
+            if (ticket := ticket_of(snapshot)) and ticket.owner in owners:
                 self.bar(np.frombuffer(state))
                 self.warn(
                     "ids",

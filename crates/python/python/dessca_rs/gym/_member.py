@@ -6,12 +6,12 @@ from typing import Any, Protocol, SupportsFloat
 import gymnasium
 import numpy as np
 
+from .._format import stamped
 from .._inputs import Array
 from .._native import Scheduler
 from .._schedule import WHOLE
 from .._space import Space
 from ._access import OWN, Access, Origin, Start
-from ._format import stamped
 from ._observing import observe, shows
 from ._placing import Options, Placer, Replaced, Reset, reset_through
 from ._relay import Relay, Report
@@ -161,6 +161,9 @@ class Member(gymnasium.Wrapper[Any, Any, Any, Any]):
             with Replaced(base, "step", own_step):
                 start, (observation, info) = self._place(start, seeds, options)
             witness.begin(observation)
+            if self._access.meant is not None:
+                for warning in witness.rollbacks.warnings(self._access.meant):
+                    self._source.warn(*warning)
             shown[:] = [observation]
             return observation, info
 
@@ -198,7 +201,10 @@ class Member(gymnasium.Wrapper[Any, Any, Any, Any]):
             start = source.another() if refusals < source.tries else self._give_up()
 
     def _restart(self, start: Start, seed: int | None, options: Options) -> Reset | None:
-        """Restores the start's snapshot, unless its clock has run out."""
+        """Restores the start's snapshot, unless its simulator is gone or its clock has run out."""
+        # A vector's starts are chosen ahead, and so may be older than a checkpoint.
+        if not (start.binding or self._placer.snapshots.can_restore(start.snapshot)):
+            return None
         reset = partial(self._base.reset, seed=seed, options=options)
         (_, info), fault = self._witness.reset(reset)
         if fault:

@@ -90,12 +90,17 @@ class Snapshots:
             return snapshot
         return Saved(snapshot, observation if access.keeps_observation else None, is_last)
 
+    def can_restore(self, stored: Any) -> bool:
+        """Whether it is no id in another simulator."""
+        ticket = ticket_of(stored)
+        return ticket is None or ticket.owner == self.owner
+
     def restore(self, stored: Any, own_info: dict[str, Any]) -> tuple[Any, dict[str, Any]]:
         """Puts the environment, just reset, back. Returns its observation and `info` there."""
         assert self._access.restore is not None
         snapshot, seen, _ = stored if isinstance(stored, Saved) else Saved(stored)
         if isinstance(snapshot, Ticket):
-            if snapshot.owner != self.owner:
+            if not self.can_restore(stored):
                 raise ValueError(
                     "this start's snapshot is in another simulator, and one that is only an id "
                     "can be restored only where it was made"

@@ -17,10 +17,10 @@ from gymnasium.vector import (
     VectorWrapper,
 )
 
+from .._format import stamped
 from ._access import Access
 from ._arguments import WrapperArguments
 from ._dealer import Dealer, relay
-from ._format import stamped
 from ._history import History, Keeper
 from ._member import Member
 from ._placing import Options, Reset

@@ -10,6 +10,7 @@ import numpy as np
 from ._access import Access
 from ._placing import Replaced
 from ._replay import Noisy, Replayer, Stretch, plain_attributes
+from ._rollbacks import Rollbacks
 from ._snapshots import Saved, Snapshots
 from ._traces import Luck, Path, generators, has_new_generator, undone
 
@@ -35,11 +36,11 @@ class Witness:
     def __init__(self, env: Any, access: Access, snapshots: Snapshots) -> None:
         self._env, self._access, self._snapshots = env, access, snapshots
         self.observation: Any = None  # a copy, where one is needed
-        self.truncated = False
+        self.terminated = self.truncated = False
         # Whether a state at which the environment truncated is still at its limit when restored.
         self.holds_clock: bool | None = None
         self._last_action: Any = None
-        self._counters: dict[str, int] = {}  # attributes that were the length of such an episode
+        self.rollbacks = Rollbacks(env)  # which is told nothing unless every step is watched
         self.steps = self._restarts = 0
         self._next_check: int | None = 1 if access.checks_restarts else None
         self._found: dict[Path, Any] | None = None  # the generators, while it writes steps down
@@ -51,6 +52,10 @@ class Witness:
     def __getstate__(self) -> dict[str, Any]:
         return vars(self) | {"_found": None, "_stretches": {}}
 
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        # The first pickles of format 1 lack these two.
+        vars(self).update({"terminated": False, "rollbacks": Rollbacks(state["_env"])} | state)
+
     @property
     def snapshots(self) -> list[Any]:
         """Those that it still needs."""
@@ -59,12 +64,19 @@ class Witness:
     def begin(self, observation: Any) -> None:
         """Learns that an episode began with this observation."""
         self.observation = deepcopy(observation) if self._access.keeps_observation else None
-        self.truncated, self.steps = False, 0
+        self.terminated, self.truncated, self.steps = False, False, 0
+        if self._access.is_watched:
+            self.rollbacks.begun()
         if self._is_due(self._restarts + 1) and not self._stretches:
             self._found, self._jump, self.is_watching = generators(self._env), -1.0, True
 
     def end(self) -> None:
-        """Stops writing steps down."""
+        """Learns that a reset is coming."""
+        self._stop_writing()
+        if self._access.is_watched:
+            self.rollbacks.ended(self.steps, terminated=self.terminated, truncated=self.truncated)
+
+    def _stop_writing(self) -> None:
         if self._found is not None and has_new_generator(self._env, self._found):
             self._stretches = {}
         self._found, self.is_watching = None, self._access.is_watched
@@ -78,11 +90,11 @@ class Witness:
         if self._access.keeps_observation:
             self.observation = deepcopy(result[0])
         self.steps += 1
-        self.truncated = result[3] and self._access.is_watched
+        self.terminated, self.truncated = result[2], result[3] and self._access.is_watched
+        if self.steps == 1 and self._access.is_watched:
+            self.rollbacks.stepped_once()
         if self.truncated and self.holds_clock is None:
-            self._last_action, steps = deepcopy(action), self.steps
-            numbers = vars(self._env).items()
-            self._counters |= {k: v for k, v in numbers if type(v) is int and v == steps > 1}
+            self._last_action = deepcopy(action)
         return result
 
     def _written(self, step: Callable[[Any], Any], action: Any) -> Any:
@@ -103,7 +115,7 @@ class Witness:
             if jump > self._jump:
                 self._jump, self._stretches["jump"] = jump, stretch
         if self.steps + 1 >= WATCHED:
-            self.end()
+            self._stop_writing()
         return result
 
     def _is_due(self, restart: int) -> bool:
@@ -115,10 +127,13 @@ class Witness:
         Returns what `reset` did, and the fault if one was found.
         """
         self._restarts += 1
-        if not (self._is_due(self._restarts) and self._stretches):
-            return reset(), None
-        luck, resets = Luck(generators(self._env)), []
+        is_due = self._is_due(self._restarts) and self._stretches
+        luck, resets = Luck(generators(self._env) if is_due else {}), []
         result = reset()
+        if self._access.is_watched:
+            self.rollbacks.was_reset()
+        if not is_due:
+            return result, None
         fault = self._check(lambda: resets.append(reset()))
         if resets:  # the episode must not get the last of those
             luck.rewind()
@@ -151,12 +166,14 @@ class Witness:
         """Whether this snapshot leaves an episode no time. The environment was just reset."""
         if not (isinstance(stored, Saved) and stored.is_last):
             return False
-        if self.holds_clock is None and self._last_action is not None:
+        if self.holds_clock is None and self._last_action is None:
+            # It is from another environment of a vector, or from a checkpoint.
+            return self._access.meant is not None
+        if self.holds_clock is None:
             env, luck = self._env, Luck(generators(self._env))
-            fresh = dict(vars(env))
             self._snapshots.restore(stored, {})
             # A limit that is tested with `==` never comes again, so a step would not show it.
-            if any(vars(env).get(k) == v != fresh.get(k) for k, v in self._counters.items()):
+            if self.rollbacks.is_at_limit(inside=self._access.meant is not None):
                 self.holds_clock = True
             else:
                 with undone(env):

@@ -31,4 +31,6 @@ def last_resort(env: Any) -> Adapter:
             "only dm_control's suite has an adapter: a composer task builds its model anew at each "
             "reset, and keeps more state in Python. Pass `save` and `restore`, or an `adapter`"
         )
-    return Attributes()
+    adapter = Attributes()
+    adapter._ends_early = is_a(env, "gymnasium.envs.toy_text.blackjack", "BlackjackEnv")
+    return adapter

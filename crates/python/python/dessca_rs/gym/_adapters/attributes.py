@@ -34,17 +34,24 @@ class Attributes(Adapter):
     are left out, so a restarted episode has noise of its own. The observation is the one that was
     seen at the saved state.
 
+    The wrapper warns if a restart puts back a count of steps that ends episodes, or a number that
+    `reset` carries on from one episode to the next. It looks at the attributes and one level into
+    them. It misses a level that only `reset` raises, and only now and then.
+
     Args:
         skip: More attributes to leave as `reset` set them. Name whatever must outlast an episode,
             such as a log or the level of a curriculum, and a count of steps that should restart.
+        keep: Attributes that a restart is meant to put back, so that they get no warning. Name a
+            clock that the observation or the dynamics depend on.
     """
 
     keeps_observation = True
 
-    def __init__(self, skip: Iterable[str] = ()) -> None:
-        if isinstance(skip, str):
-            raise TypeError(f'`skip` must be a list of names, such as ["{skip}"]')
-        self._skip = SETTINGS | set(skip)
+    def __init__(self, skip: Iterable[str] = (), *, keep: Iterable[str] = ()) -> None:
+        for argument, names in ("skip", skip), ("keep", keep):
+            if isinstance(names, str):
+                raise TypeError(f'`{argument}` must be a list of names, such as ["{names}"]')
+        self._skip, self._keep = SETTINGS | set(skip), frozenset(keep)
         self._large: list[bytes] = []  # those of the latest snapshot
         self._heavy = 0  # snapshots in a row
 
