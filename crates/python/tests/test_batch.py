@@ -146,8 +146,9 @@ def test_a_bank_is_measured_through_dicts_tuples_and_dataclasses():
         batch(49, 49)
     with pytest.raises(ValueError, match=r"equally long, but have \[50, 60\] rows"):
         batch(50, 60)
-    with pytest.raises(TypeError, match="`bank` must be an array"):
-        d.Batch(SPACE, ENVS, bank=SLOTS)
+    for bank in (SLOTS, [np.zeros(WIDTH)] * SLOTS):
+        with pytest.raises(TypeError, match="`bank` must be an array"):
+            d.Batch(SPACE, ENVS, bank=bank)
 
 
 def test_bad_settings_are_named():

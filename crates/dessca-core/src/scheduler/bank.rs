@@ -1,6 +1,7 @@
 //! Which slot of the caller's bank holds the snapshot of which state.
 
 use std::collections::HashMap;
+use std::mem::take;
 
 use serde::{Deserialize, Serialize};
 
@@ -19,6 +20,8 @@ pub(super) struct Bank {
     slots: HashMap<Bits, usize, ByWords>,
     /// The freed slots, the lowest last. Those that were never used are not listed.
     free: Vec<usize>,
+    /// The states of the latest answer, whose snapshots the caller may not have copied yet.
+    pending: Vec<f64>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -26,6 +29,7 @@ struct Saved {
     size: usize,
     slots: Vec<(Bits, usize)>,
     free: Vec<usize>,
+    pending: Vec<f64>,
 }
 
 impl Bank {
@@ -46,8 +50,13 @@ impl Bank {
                 kept / starts.space().dims()
             )
         } else {
-            let (slots, free) = Default::default();
-            return Ok(Self { size, slots, free });
+            let (slots, free, pending) = Default::default();
+            return Ok(Self {
+                size,
+                slots,
+                free,
+                pending,
+            });
         };
         Err(Error::parameter("bank", reason))
     }
@@ -71,7 +80,24 @@ impl Bank {
         let unused = (self.slots.len() < self.size).then_some(self.slots.len());
         let slot = self.free.pop().or(unused)?;
         self.slots.insert(bits(state), slot);
+        self.pending.extend_from_slice(state);
         Some(slot)
+    }
+
+    /// Learns that the latest answer was carried out.
+    pub(super) fn confirm(&mut self) {
+        self.pending.clear();
+    }
+
+    /// Takes back the slots of the latest answer, and drops their states from `starts`.
+    pub(super) fn withdraw(&mut self, starts: &mut dyn Initializer) -> Result<()> {
+        let pending = take(&mut self.pending);
+        let mut states = pending.chunks(starts.space().dims());
+        for state in states.clone() {
+            self.free.extend(self.slots.remove(&bits(state)));
+        }
+        self.free.sort_unstable_by(|a, b| b.cmp(a));
+        states.try_for_each(|state| starts.observe_end(state))
     }
 
     fn sweep(&mut self, starts: &dyn Initializer) {
@@ -91,16 +117,40 @@ fn bits(state: &[f64]) -> Bits {
 }
 
 impl From<Saved> for Bank {
-    fn from(Saved { size, slots, free }: Saved) -> Self {
+    fn from(
+        Saved {
+            size,
+            slots,
+            free,
+            pending,
+        }: Saved,
+    ) -> Self {
         let slots = slots.into_iter().collect();
-        Self { size, slots, free }
+        Self {
+            size,
+            slots,
+            free,
+            pending,
+        }
     }
 }
 
 impl From<Bank> for Saved {
-    fn from(Bank { size, slots, free }: Bank) -> Self {
+    fn from(
+        Bank {
+            size,
+            slots,
+            free,
+            pending,
+        }: Bank,
+    ) -> Self {
         let mut slots = Vec::from_iter(slots);
         slots.sort_unstable_by_key(|&(_, slot)| slot);
-        Self { size, slots, free }
+        Self {
+            size,
+            slots,
+            free,
+            pending,
+        }
     }
 }

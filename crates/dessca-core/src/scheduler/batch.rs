@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use super::bank::Bank;
 use super::{Ending, MAX_ENVS, Origin, Schedule, Scheduler};
-use crate::{Envelope, Error, Initializer, Request, Result, Snapshot, check};
+use crate::{Axis, Envelope, Error, Initializer, Request, Result, Snapshot, check};
 
 const ENVELOPE: Envelope = Envelope {
     kind: "saved dessca batch",
@@ -125,12 +125,16 @@ impl Batch {
     }
 
     /// Begins a new episode in every environment.
+    ///
+    /// The answer before it need not have been carried out: the states that were to be saved then
+    /// are dropped from the frontier.
     pub fn reset(&mut self, starts: &mut dyn Initializer) -> Result<Answer> {
         self.answer(starts, None, &Request::new(0))
     }
 
     /// Learns what a step has led to: a row of `states` for each environment, before any reset, and
-    /// its reward and flags. The numbers may be `f32` or `f64`.
+    /// its reward and flags. The numbers may be `f32` or `f64`. On an axis with steps or listed
+    /// values, an `f32` counts as the allowed value that it misses only by rounding.
     ///
     /// Input that is refused changes nothing. If the initializer fails to give starts, the step has
     /// been counted, and [`reset`](Self::reset) must come next.
@@ -186,6 +190,13 @@ impl Batch {
                 chosen.extend(columns.iter().map(|&column| row[column].into()));
             }),
         }
+        for (index, axis) in starts.space().axes().iter().enumerate() {
+            if !axis.is_continuous() {
+                for value in chosen[index..].iter_mut().step_by(dims) {
+                    *value = meant(axis, *value);
+                }
+            }
+        }
         let flags = terminated.iter().zip(truncated);
         Ok(Stepped {
             states: chosen,
@@ -213,7 +224,10 @@ impl Batch {
         };
         if let Some(stepped) = stepped {
             self.check(starts, stepped)?;
+            self.bank.iter_mut().for_each(Bank::confirm);
             self.count(starts, stepped, &mut answer.cut)?;
+        } else if let Some(bank) = &mut self.bank {
+            bank.withdraw(starts)?;
         }
         let is_over = |&env: &usize| stepped.is_none() || !self.scheduler.is_running(env);
         let over: Vec<usize> = (0..envs).filter(is_over).collect();
@@ -344,5 +358,20 @@ impl Batch {
             self.scheduler.fell_back(reason.into());
             starts.observe_end(state)
         })
+    }
+}
+
+/// The level of `axis` that `value` stands for if it was rounded to `f32`, or else `value` itself.
+/// Single precision has no 0.1, and a frontier keeps no state that lies between two levels.
+fn meant(axis: &Axis, value: f64) -> f64 {
+    if !value.is_finite() || f64::from(value as f32) != value {
+        return value;
+    }
+    let level = axis.nearest(value);
+    let rounding = 4.0 * f64::from(f32::EPSILON) * axis.low().abs().max(axis.high().abs());
+    if (level - value).abs() <= rounding {
+        level
+    } else {
+        value
     }
 }

@@ -7,8 +7,8 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use dessca::plugin::{Generator, generator, rand::RngExt};
 use dessca::{
-    Answer, Batch, Closures, Ending, Error, Frontier, InitializerConfig, Mix, Origin, Reference,
-    Region, Schedule, Scheduler, Sketch, Starts, Uniform,
+    Answer, Axis, Batch, Closures, Ending, Error, Frontier, InitializerConfig, Mix, Origin,
+    Reference, Region, Schedule, Scheduler, Sketch, Space, Starts, Uniform,
 };
 
 use crate::{assert_refused, square};
@@ -213,6 +213,47 @@ fn every_kept_state_has_its_snapshot_while_slots_are_reused_and_after_loading() 
     assert!(saves > 3 * SLOTS, "{saves}");
     // Only the first episodes found nothing to restart from.
     assert_eq!(batch.scheduler().fallbacks().0, 1);
+}
+
+#[test]
+fn a_reset_does_not_count_on_the_answer_before_it() {
+    let (mut starts, mut plant) = (starts(frontier()), Plant::new());
+    let mut batch = batch(&starts);
+    plant.follow(&batch.reset(&mut starts).unwrap());
+    let mut ignored = 0;
+    for _ in 0..30 {
+        plant.run(&mut batch, &mut starts, 3);
+        plant.advance();
+        let answer = plant.tell(&mut batch, &mut starts).unwrap();
+        ignored += answer.save.iter().flatten().count();
+        batch = Batch::from_bytes(&batch.to_bytes().unwrap()).unwrap();
+        plant.follow(&batch.reset(&mut starts).unwrap());
+        assert!(!starts.kept().is_empty());
+        for state in starts.kept().chunks(2) {
+            assert!(plant.bank.iter().any(|row| axes(row) == state));
+        }
+    }
+    assert!(ignored > 0);
+    assert_eq!(batch.scheduler().fallbacks().0, 1);
+}
+
+#[test]
+fn single_precision_reaches_every_level_of_an_axis() {
+    let levels = [0.1, 0.2, 0.3, 0.4];
+    for axis in [
+        Axis::new("x", 0.1, 0.4).step(0.1),
+        Axis::ordered("x", levels),
+    ] {
+        let space = Space::new([axis]).unwrap();
+        let mut starts = Starts::builder(space, frontier()).build().unwrap();
+        let mut batch = Batch::new(Schedule::default(), 5).unwrap();
+        batch.reset(&mut starts).unwrap();
+        let (states, no) = ([0.1_f32, 0.15, 0.2, 0.3, 0.4], [false; 5]);
+        batch
+            .step(&mut starts, &states, &[0.0; 5], &no, &no)
+            .unwrap();
+        assert_eq!(starts.kept(), levels);
+    }
 }
 
 #[test]

@@ -61,7 +61,8 @@ def _lengths(bank: Any) -> set[int]:
 
 
 def _slots(bank: Any) -> int:
-    lengths = sorted(_lengths(bank))
+    # A list could as well hold one snapshot for each slot.
+    lengths = [] if isinstance(bank, list) else sorted(_lengths(bank))
     if not lengths:
         raise TypeError(
             "`bank` must be an array with a row for each slot, or a dict, tuple or dataclass of "
@@ -100,8 +101,8 @@ def _flags(values: ArrayLike, envs: int, name: str) -> Mask:
 class Batch:
     """Decides where the episodes of many environments begin, with one call for each step.
 
-    It can be pickled with its `starts`, and then goes on exactly as it would have. Store the bank
-    and the simulator of the same step with it.
+    It can be pickled with its `starts`, and then goes on exactly as it would have. Carry out the
+    latest answer first, and store the bank and the simulator with it.
 
     Args:
         starts: A `Starts`, or a space. With a space and a bank, episodes restart from a `Frontier`
@@ -143,7 +144,11 @@ class Batch:
         return self._starts
 
     def reset(self) -> Answer:
-        """Begins a new episode in every environment. Call it before the first step."""
+        """Begins a new episode in every environment. Call it before the first step.
+
+        The answer before it need not have been carried out: the states that were to be saved then
+        are dropped from the frontier.
+        """
         with self._starts._lock:
             return Answer(*self._native.reset(self._starts._native))
 
