@@ -125,14 +125,12 @@ def test_loaded_starts_do_not_begin_at_the_limit():
         return ExploringStarts(Line(is_late), adapter=Attributes(keep=["time"]), **arguments)
 
     play(env := make(), 1)
-    saved, clocks = pickle.dumps(env.starts), set()
-    for turn in range(len(env.starts.kept())):
-        resumed = make(starts=pickle.loads(saved), own=0)
-        others = np.delete(resumed.starts.kept(), turn, axis=0)
-        resumed.starts.observe_many(others.repeat(9, axis=0))
+    resumed, clocks = make(starts=pickle.loads(pickle.dumps(env.starts)), own=0), set()
+    assert len(resumed.starts.kept()) == LIMIT + 1
+    for _ in range(200):
         resumed.reset()
         clocks.add(resumed.unwrapped.time)
-    assert 5 < max(clocks) < LIMIT
+    assert clocks == set(range(LIMIT))
 
 
 class School(Line):

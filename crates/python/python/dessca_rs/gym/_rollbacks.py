@@ -102,9 +102,10 @@ class _Course:
 
     @property
     def outlasts(self) -> bool:
-        """Whether every reset leaves it or adds the same, and episodes move it only one way."""
+        """Whether every reset leaves it or adds the same, and it moves only one way."""
         is_carried = self._resets >= RESETS and self._has_drifted and not self._is_set
-        return is_carried and len(self._directions) < 2
+        moves = len(self._directions) == 1 if self._directions else bool(self._first_reset[0])
+        return is_carried and moves
 
 
 class Rollbacks:
