@@ -4,6 +4,8 @@
 //! dessca_estimators::suite::check(&dessca_estimators::Exact::default());
 //! ```
 
+use std::io::{self, Write};
+
 use dessca_core::{Domain, Error, Estimator, EstimatorConfig, Forgetting, Visits, generator};
 use proptest::collection::vec;
 use proptest::prelude::*;
@@ -18,12 +20,26 @@ const SEED: u64 = 7;
 ///
 /// The cases are the same in every run and have one to four axes, some periodic. Pass a config
 /// that suits any of these, has no window or half-life set, and has kernels roughly 0.03 to 0.3
-/// wide on the mapped axes.
+/// wide on the mapped axes. A test of what the estimator does not support or claim is left out, and
+/// named on standard error.
 ///
 /// # Panics
 ///
 /// With the name of the first property that fails, and a small case in which it does.
 pub fn check(config: &dyn EstimatorConfig) {
+    for name in run(config) {
+        // Not `eprintln!`, whose output a test that passes would hide.
+        let _ = writeln!(io::stderr(), "not tested for {config:?}: {name}");
+    }
+}
+
+/// Does what [`check`] does, but returns the names of the tests that were left out.
+///
+/// # Panics
+///
+/// As [`check`] does.
+#[must_use]
+pub fn run(config: &dyn EstimatorConfig) -> Vec<&'static str> {
     let run = |name: &str, cases: u32, strategy: BoxedStrategy<Case>, property: Property| {
         let settings = Config {
             cases,
@@ -48,18 +64,39 @@ pub fn check(config: &dyn EstimatorConfig) {
     check("a refused batch changes nothing", refuses_bad_input);
     check("a sum is cut short only past its limit", respects_limits);
     check("borrowed visits equal added ones", borrows);
-    check("goes on after save and restore as without", restores);
-    if config.capabilities().is_order_independent() {
-        check("independent of the order of visits", ignores_order);
-    }
-    match config.capabilities().forgets_by() {
-        Forgetting::Window => check(
+
+    let fresh = config.build(&Domain::new(vec![false]), SEED);
+    let saves = !matches!(
+        fresh.and_then(|fresh| fresh.save()),
+        Err(Error::Unsupported(_))
+    );
+    let claims = config.capabilities();
+    let forgetting: (&str, bool, Property) = match claims.forgets_by() {
+        Forgetting::Window => (
             "a window equals a fresh estimator on the last visits",
+            true,
             keeps_a_window,
         ),
-        Forgetting::HalfLife => check("old visits fade", fades),
-        _ => {}
+        other => ("old visits fade", other == Forgetting::HalfLife, fades),
+    };
+    let optional: [(&str, bool, Property); 3] = [
+        ("goes on after save and restore as without", saves, restores),
+        (
+            "independent of the order of visits",
+            claims.is_order_independent(),
+            ignores_order,
+        ),
+        forgetting,
+    ];
+    let mut untested = Vec::new();
+    for (name, applies, property) in optional {
+        if applies {
+            check(name, property);
+        } else {
+            untested.push(name);
+        }
     }
+    untested
 }
 
 type Property = fn(&dyn EstimatorConfig, &Case) -> TestCaseResult;
@@ -260,10 +297,7 @@ fn restores(config: &dyn EstimatorConfig, case: &Case) -> TestCaseResult {
     let (before, after) = case.visits.split_at(case.part * case.domain.dims());
     let mut unbroken = case.fed(config, before)?;
     case.ask(unbroken.as_mut())?;
-    let snapshot = match unbroken.save() {
-        Err(Error::Unsupported(_)) => return Ok(()),
-        saved => saved?,
-    };
+    let snapshot = unbroken.save()?;
     let mut restored = config.build(&case.domain, SEED)?;
     restored.restore(&snapshot)?;
     for visits in [&[], after] {

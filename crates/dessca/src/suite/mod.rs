@@ -12,6 +12,9 @@
 mod promises;
 mod wrapping;
 
+use std::fmt;
+use std::io::{self, Write};
+
 use dessca_core::{
     Axis, Initializer, InitializerConfig, Reference, Region, Request, Result, Setting, Slice,
     Space, Wanted, generator,
@@ -36,13 +39,27 @@ pub fn space() -> Space {
 }
 
 /// Checks all that [`Initializer`] promises. One may decline to change its reference or to be
-/// saved, with [`Error::Unsupported`](crate::Error::Unsupported).
+/// saved, with [`Error::Unsupported`](crate::Error::Unsupported). The tests that this leaves out are
+/// named on standard error.
 ///
 /// # Panics
 ///
 /// With the name of the first test that fails, and what it found.
 pub fn check(config: &dyn InitializerConfig) {
-    run(config, &promises::TESTS);
+    for name in run(config) {
+        // Not `eprintln!`, whose output a test that passes would hide.
+        let _ = writeln!(io::stderr(), "not tested for {config:?}: {name}");
+    }
+}
+
+/// Does what [`check`] does, but returns the names of the tests that were left out.
+///
+/// # Panics
+///
+/// As [`check`] does.
+#[must_use]
+pub fn run(config: &dyn InitializerConfig) -> Vec<&'static str> {
+    run_each(config, &promises::TESTS)
 }
 
 /// Checks that an initializer which holds another passes every call on, and all of [`check`].
@@ -54,19 +71,35 @@ pub fn check(config: &dyn InitializerConfig) {
 pub fn check_wrapper(wrap: impl FnOnce(Box<dyn InitializerConfig>) -> Box<dyn InitializerConfig>) {
     // What a frontier keeps and suggests shows which calls have reached it.
     let config = wrap(Frontier::default().into());
-    run(config.as_ref(), &wrapping::TESTS);
+    run_each(config.as_ref(), &wrapping::TESTS);
     check(config.as_ref());
 }
 
-fn run(config: &dyn InitializerConfig, tests: &[(&str, Test)]) {
-    for (name, test) in tests {
-        if let Err(failure) = test(config) {
-            panic!("{config:?} fails \"{name}\": {failure}");
+fn run_each(config: &dyn InitializerConfig, tests: &[(&'static str, Test)]) -> Vec<&'static str> {
+    let mut untested = Vec::new();
+    for &(name, test) in tests {
+        match test(config) {
+            Ok(()) => {}
+            Err(failure) if failure.is::<Declined>() => untested.push(name),
+            Err(failure) => panic!("{config:?} fails \"{name}\": {failure}"),
         }
+    }
+    untested
+}
+
+/// Ends a test of something that an initializer need not support, and does not.
+#[derive(Debug)]
+struct Declined;
+
+impl fmt::Display for Declined {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.write_str("the initializer does not support this")
     }
 }
 
-fn require(holds: bool, otherwise: impl std::fmt::Display) -> Outcome {
+impl std::error::Error for Declined {}
+
+fn require(holds: bool, otherwise: impl fmt::Display) -> Outcome {
     holds
         .then_some(())
         .ok_or_else(|| otherwise.to_string().into())

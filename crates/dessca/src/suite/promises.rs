@@ -2,7 +2,7 @@
 
 use dessca_core::{Error, Initializer, InitializerConfig, Region, Request, Slice};
 
-use super::{Outcome, REGION, Test, experienced, fresh, future, require, visits, wanted};
+use super::{Declined, Outcome, REGION, Test, experienced, fresh, future, require, visits, wanted};
 
 pub(super) const TESTS: [(&str, Test); 7] = [
     ("every start answers its request", answers_requests),
@@ -49,7 +49,7 @@ fn follows_a_new_reference(config: &dyn InitializerConfig) -> Outcome {
     let mut initializer = experienced(config, 2)?;
     let region = "x + angle > 1.5";
     match initializer.set_reference(&wanted(region)?) {
-        Err(Error::Unsupported(_)) => return Ok(()),
+        Err(Error::Unsupported(_)) => return Err(Declined.into()),
         other => other?,
     }
     answers(initializer.as_mut(), region, &Request::new(6))
@@ -128,7 +128,7 @@ fn restores(config: &dyn InitializerConfig) -> Outcome {
     let mut original = experienced(config, 7)?;
     future(&mut *original)?;
     let snapshot = match original.save() {
-        Err(Error::Unsupported(_)) => return Ok(()),
+        Err(Error::Unsupported(_)) => return Err(Declined.into()),
         other => other?,
     };
     let mut restored = fresh(config, 7)?;

@@ -42,6 +42,16 @@ fn every_composition_passes_every_call_on() {
 }
 
 #[test]
+fn what_an_initializer_declines_is_named_as_not_tested() {
+    assert_eq!(suite::run(&Uniform::default()), [""; 0]);
+    let unsaved = Wrapper::without("save", Uniform::default().into());
+    assert_eq!(
+        suite::run(&*unsaved),
+        ["goes on after save and restore as without"]
+    );
+}
+
+#[test]
 fn a_wrapper_that_drops_a_call_fails() {
     for (call, expected) in [
         ("observe_many", "passes on visits"),
@@ -158,7 +168,10 @@ impl Initializer for Wrapping {
     }
 
     fn save(&self) -> Result<Snapshot> {
-        Initializer::save(&self.1)
+        match &*self.0 {
+            "save" => Err(dessca::Error::Unsupported("saving".into())),
+            _ => Initializer::save(&self.1),
+        }
     }
 
     fn restore(&mut self, snapshot: &Snapshot) -> Result<()> {

@@ -17,7 +17,14 @@ use dessca_plugin_example::{Histogram, Sledge};
 
 #[test]
 fn the_estimator_passes_the_suite() {
-    dessca_estimators::suite::check(&Histogram::default());
+    let untested = dessca_estimators::suite::run(&Histogram::default());
+    assert_eq!(
+        untested,
+        [
+            "goes on after save and restore as without",
+            "old visits fade"
+        ]
+    );
 }
 
 #[test]
