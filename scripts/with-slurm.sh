@@ -7,9 +7,10 @@
 # command, stops them, and exits as the command did. The daemons live in a network namespace that
 # has only loopback addresses, and keep their key, config and state in a temporary folder.
 #
-# The cluster is called `dessca`, and its one partition `main`. Three variables set limits:
+# The cluster is called `dessca`, and its one partition `main`. Four variables set limits:
 #
 #     MAX_ARRAY_SIZE    Slurm's MaxArraySize (default 1001)
+#     MAX_JOB_COUNT     Slurm's MaxJobCount (default 10000)
 #     MAX_TIME          the partition's MaxTime, in minutes (default none)
 #     MAX_SUBMIT_JOBS   the user's MaxSubmitJobs (default none). This starts slurmdbd and MariaDB too,
 #                       which `--clusters` also needs.
@@ -57,6 +58,8 @@ SchedulerParameters=batch_sched_delay=0,sched_interval=1
 SlurmdParameters=config_overrides
 MailProg=/bin/true
 MaxArraySize=${MAX_ARRAY_SIZE:-1001}
+MaxJobCount=${MAX_JOB_COUNT:-10000}
+MinJobAge=2
 NodeName=$node NodeAddr=127.0.0.1 CPUs=$(nproc) RealMemory=$(awk '/MemTotal/ {print int($2 / 1024)}' /proc/meminfo)
 PartitionName=main Nodes=ALL Default=YES State=UP MaxTime=${MAX_TIME:-INFINITE}
 CONF

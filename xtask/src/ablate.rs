@@ -3,7 +3,7 @@
 use std::path::Path;
 use std::{env, fs};
 
-use crate::shell::{Outcome, cargo, root, run};
+use crate::shell::{Outcome, cargo, hand_over, root};
 
 /// The backend of a sweep that takes longest to build.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -20,13 +20,13 @@ pub(crate) fn ablate(args: &[&str]) -> Outcome {
             "dessca-sweep",
             "dessca-sweep",
             "ablate-fused",
-            "about 3 minutes on two cores: the agents' weights are burn modules, and burn is large",
+            "3 to 10 minutes on two cores: the agents' weights are burn modules, and burn is large",
         ),
         Backend::Ndarray => (
             "dessca-sweep",
             "dessca-sweep",
             "ablate",
-            "about 5 minutes on two cores: this sweep trains on burn, which has to be optimised. `--backend fused` needs less",
+            "5 to 15 minutes on two cores: this sweep trains on burn, which has to be optimised. `--backend fused` needs less",
         ),
         Backend::Flex => (
             "dessca-cli",
@@ -42,7 +42,7 @@ pub(crate) fn ablate(args: &[&str]) -> Outcome {
         "run --locked --profile {profile} --package {package} --"
     ));
     command.env("DESSCA_ABLATE_COMMAND", "cargo xtask ablate");
-    run(command.args(env::args_os().skip(1)).current_dir("."))
+    hand_over(command.args(env::args_os().skip(1)).current_dir("."))
 }
 
 fn is_built(profile: &str, program: &str) -> bool {

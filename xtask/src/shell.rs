@@ -1,8 +1,9 @@
 //! Runs other programs.
 
 use std::ffi::OsStr;
+use std::io;
 use std::path::Path;
-use std::process::{Command, ExitCode};
+use std::process::{Command, ExitCode, ExitStatus};
 
 /// On failure, the code to exit with. The cause has been printed.
 pub(crate) type Outcome<T = ()> = Result<T, ExitCode>;
@@ -36,7 +37,22 @@ pub(crate) fn cargo(words: &str) -> Command {
 }
 
 pub(crate) fn run(command: &mut Command) -> Outcome {
-    match command.status() {
+    let status = command.status();
+    outcome(command, status)
+}
+
+/// Runs the last command of a task. On Unix it takes this process's place, so that `kill` reaches
+/// it. On Windows, cargo ends all the processes below it.
+pub(crate) fn hand_over(command: &mut Command) -> Outcome {
+    #[cfg(unix)]
+    let status = Err(std::os::unix::process::CommandExt::exec(command));
+    #[cfg(not(unix))]
+    let status = command.status();
+    outcome(command, status)
+}
+
+fn outcome(command: &Command, status: io::Result<ExitStatus>) -> Outcome {
+    match status {
         Ok(status) if status.success() => Ok(()),
         Ok(status) => Err(status
             .code()

@@ -1,7 +1,7 @@
 //! The file of a saved initializer: its recipe and its state.
 
 use std::fs::File;
-use std::io::{self, Write};
+use std::io::{self, ErrorKind, Write};
 use std::path::Path;
 
 use dessca_core::{Closures, Envelope, Error, Initializer, Result, Snapshot};
@@ -94,6 +94,30 @@ pub fn write_atomically(path: &Path, bytes: &[u8]) -> io::Result<()> {
         .prefix(".partial-")
         .make_in(path.parent().unwrap_or(path), |path| File::create_new(path))?;
     file.as_file_mut().write_all(bytes)?;
-    file.as_file().sync_all()?;
-    file.persist(path).map(drop).map_err(|error| error.error)
+    match file.as_file().sync_all() {
+        Err(error) if !cannot_sync(&error) => Err(error),
+        _ => file.persist(path).map(drop).map_err(|error| error.error),
+    }
+}
+
+/// Whether the file system has no way to sync, as a network share on macOS has none.
+fn cannot_sync(error: &io::Error) -> bool {
+    // The standard library has no kind for it.
+    const APPLES_ENOTSUP: i32 = 45;
+    matches!(
+        error.kind(),
+        ErrorKind::Unsupported | ErrorKind::InvalidInput
+    ) || (cfg!(target_vendor = "apple") && error.raw_os_error() == Some(APPLES_ENOTSUP))
+}
+
+#[cfg(all(test, target_os = "linux"))]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_file_that_cannot_be_synced_is_told_from_a_full_disk() {
+        let mut device = File::options().write(true).open("/dev/full").unwrap();
+        assert!(cannot_sync(&device.sync_all().unwrap_err()));
+        assert!(!cannot_sync(&device.write_all(b"x").unwrap_err()));
+    }
 }

@@ -4,11 +4,11 @@ use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 use std::thread;
 
-use super::{advice, print, report};
+use super::{advice, print, report, table::Table};
 use crate::config::{Config, Flags};
 use crate::error::{Error, Result};
 use crate::folder::stored::Found;
-use crate::folder::{Contents, Folder, Lock};
+use crate::folder::{Contents, Folder};
 use crate::plan::{Plan, Task};
 use crate::report::Report;
 use crate::run::{local, note, serve, slurm};
@@ -72,11 +72,11 @@ impl AblateArgs {
         let lock = folder.lock()?;
         let (whole, mut contents) = survey(&folder, &plan)?;
         folder.write_plan(&lock, &whole)?;
-        folder.write_table(&lock, &whole, &mut contents)?;
+        let mut table = Table::new(&folder, &lock, &whole);
+        table.update(&mut contents);
         let mut sweep = Session {
-            folder,
-            lock,
-            whole,
+            folder: &folder,
+            table,
             contents,
         };
         let trained = if self.slurm {
@@ -89,13 +89,19 @@ impl AblateArgs {
                 "{error}\nFinished runs are kept. Once this is mended, the same command does the rest."
             ))
         })?;
-        sweep.refresh()?;
-        let out = sweep.folder.path();
-        let sweeps = [sweep.folder.sweep(&sweep.whole, &sweep.contents)?];
+        let mut contents = folder.contents()?;
+        let tabled = folder.write_table(&lock, &whole, &mut contents);
+        let out = folder.path();
+        let sweeps = [folder.sweep(&whole, &contents)?];
         let report = Report::of(&sweeps);
         let needed = report.runs_lacking();
         let advice = needed.and_then(|needed| advice::more_seeds(self, &plan, out, needed));
-        report::publish(&report, advice.as_deref(), &out.join(report::PAGE))
+        report::publish(&report, advice.as_deref(), &out.join(report::PAGE))?;
+        tabled.map_err(|error| {
+            Error::Failure(format!(
+                "{error}\nAll runs are kept. Once this is mended, the same command writes the table."
+            ))
+        })
     }
 
     fn train(&self, sweep: &mut Session, plan: &Plan) -> Result<()> {
@@ -107,20 +113,19 @@ impl AblateArgs {
             .min(tasks.len());
         let Session {
             folder,
-            lock,
-            whole,
+            table,
             contents,
         } = sweep;
         local::train(folder, &tasks, jobs, self.children && jobs > 1, |rows| {
             contents
                 .rows
                 .extend(rows.into_iter().map(|row| (row.key(), row)));
-            folder.write_table(lock, whole, contents)
+            table.update(contents);
         })
     }
 
     fn submit(&self, sweep: &mut Session, plan: &Plan, config: &Config) -> Result<()> {
-        let mut queue = slurm::Queue::of(&sweep.folder)?;
+        let mut queue = slurm::Queue::of(sweep.folder)?;
         // An earlier call may have left jobs behind, whose runs must not be submitted twice.
         if queue.files().exists() && !missing(plan, &sweep.contents).is_empty() {
             queue.wait(|| sweep.refresh())?;
@@ -145,19 +150,17 @@ impl AblateArgs {
 }
 
 /// A folder that this process has to itself.
-struct Session {
-    folder: Folder,
-    lock: Lock,
-    /// The plan of the folder, which may have more arms than this call trains.
-    whole: Plan,
+struct Session<'a> {
+    folder: &'a Folder,
+    table: Table<'a>,
     contents: Contents,
 }
 
-impl Session {
+impl Session<'_> {
     fn refresh(&mut self) -> Result<()> {
         self.contents = self.folder.contents()?;
-        self.folder
-            .write_table(&self.lock, &self.whole, &mut self.contents)
+        self.table.update(&mut self.contents);
+        Ok(())
     }
 
     /// Says how many runs are still to do, and returns them.

@@ -3,6 +3,7 @@
 mod ablate;
 mod advice;
 mod report;
+mod table;
 
 use std::io::{self, Write};
 

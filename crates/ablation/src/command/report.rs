@@ -4,7 +4,7 @@ use std::collections::HashSet;
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use super::print;
+use super::{print, table::Table};
 use crate::config::{Config, Flags};
 use crate::error::{Error, Result};
 use crate::folder::Folder;
@@ -71,7 +71,7 @@ fn load(folder: &Folder) -> Result<Sweep> {
     let lock = folder.lock().ok();
     let mut contents = folder.contents()?;
     if let Some(lock) = lock {
-        folder.write_table(&lock, &plan, &mut contents)?;
+        Table::new(folder, &lock, &plan).update(&mut contents);
     }
     folder.sweep(&plan, &contents)
 }

@@ -87,8 +87,10 @@ impl Folder {
     pub(crate) fn lock(&self) -> Result<Lock> {
         stored::create_folder(&self.path)?;
         let path = self.path.join(".lock");
+        // Windows cannot lock a file that is open only for appending.
         let file = File::options()
             .create(true)
+            .read(true)
             .append(true)
             .open(&path)
             .map_err(|error| Error::file("open", &path, error))?;

@@ -12,7 +12,7 @@ use std::{env, thread};
 
 use serde::{Deserialize, Serialize};
 
-use super::{note, training};
+use super::{note, this_program, training};
 use crate::error::{Error, Result};
 use crate::folder::{Folder, Row};
 use crate::plan::{PlannedArm, Task};
@@ -84,7 +84,7 @@ pub(super) struct Child {
 
 impl Child {
     pub(super) fn start(folder: &Folder) -> Result<Self> {
-        let mut process = Command::new(env::current_exe().map_err(broken)?)
+        let mut process = Command::new(this_program().map_err(broken)?)
             .args(env::args_os().skip(1))
             .env(VARIABLE, folder.path())
             .stdin(Stdio::piped())

@@ -23,7 +23,7 @@ pub(crate) fn train(
     tasks: &[Task<'_>],
     jobs: usize,
     children: bool,
-    mut keep: impl FnMut(Vec<Row>) -> Result<()>,
+    mut keep: impl FnMut(Vec<Row>),
 ) -> Result<()> {
     let (next, steps, stop) = (
         &AtomicUsize::new(0),
@@ -76,10 +76,10 @@ pub(crate) fn train(
                     batch.push(row);
                 })),
                 Err(RecvTimeoutError::Timeout) => {}
-                Err(RecvTimeoutError::Disconnected) => break check(keep(batch)),
+                Err(RecvTimeoutError::Disconnected) => break keep(batch),
             }
             if !batch.is_empty() && handed_on.elapsed() >= BATCH_INTERVAL {
-                check(keep(std::mem::take(&mut batch)));
+                keep(std::mem::take(&mut batch));
                 handed_on = Instant::now();
             }
         }

@@ -1,10 +1,6 @@
 //! The file of weights.
 
-use std::{
-    fs::File,
-    io::{self, Write},
-    path::Path,
-};
+use std::{fs::File, path::Path};
 
 use dessca_core::{Envelope, Snapshot};
 use serde::{Deserialize, Serialize};
@@ -89,16 +85,7 @@ impl Weights {
     /// Writes a file atomically: if this fails, an older file at `path` is as it was.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
         let path = path.as_ref();
-        let write = || -> io::Result<()> {
-            // Created as any other file is, since a temporary file would be private to its owner.
-            let mut file = tempfile::Builder::new()
-                .make_in(path.parent().unwrap_or(path), |path| File::create_new(path))?;
-            file.as_file_mut().write_all(&self.to_bytes())?;
-            file.as_file().sync_all()?;
-            file.persist(path)?;
-            Ok(())
-        };
-        write().map_err(|error| in_file(path, &error))
+        dessca::write_atomically(path, &self.to_bytes()).map_err(|error| in_file(path, &error))
     }
 
     /// Reads a file that [`save`](Self::save) wrote.

@@ -1,5 +1,6 @@
 //! Sweeps that are killed, run out of disk or meet in one folder, and the shipped configs.
 
+use std::fs;
 use std::io::{BufRead, BufReader};
 use std::process::{Command, Stdio};
 
@@ -74,6 +75,23 @@ fn a_write_that_fails_stops_the_sweep_and_loses_nothing() {
 }
 
 #[test]
+fn a_table_that_cannot_be_replaced_is_a_warning_while_runs_remain() {
+    let folder = tempfile::tempdir().unwrap();
+    let mut sweep = sweep(folder.path(), "10000");
+    let mut sweep = sweep.stderr(Stdio::piped()).spawn().unwrap();
+    let mut lines = BufReader::new(sweep.stderr.take().unwrap()).lines();
+    let mut find = |words| lines.any(|line| line.unwrap().contains(words));
+    assert!(find(" left]"));
+    // No file can be renamed to a folder. The sweep may write its table between the two calls.
+    let table = folder.path().join("runs.csv");
+    while fs::remove_file(&table).and(fs::create_dir(&table)).is_err() {}
+    let goes_on = find("the table is out of date") && (0..20).all(|_| find(" left]"));
+    sweep.kill().unwrap();
+    sweep.wait().unwrap();
+    assert!(goes_on);
+}
+
+#[test]
 fn the_shipped_configs_list_their_runs_anywhere_and_write_nothing() {
     let folder = tempfile::tempdir().unwrap();
     let sizes = [
@@ -81,6 +99,7 @@ fn the_shipped_configs_list_their_runs_anywhere_and_write_nothing() {
         ("default", 13 * 2),
         ("smoke", 3 * 2),
         ("full", (15 + 15 + 16) * 20),
+        ("auto", 9 * 7 * 50),
         ("starts", (4 * 9 + 4) * 50),
         ("paper", 3 * 2 * 50),
         ("fair", 2 * 50 + 2 * 20 + 5 * 20),
@@ -104,7 +123,7 @@ fn the_shipped_configs_list_their_runs_anywhere_and_write_nothing() {
 fn too_few_runs_end_with_a_command_that_gives_verdicts() {
     let folder = tempfile::tempdir().unwrap();
     let config = "initializers = ['uniform', 'sobol']\nenvs = ['sledge']\nseeds = 1";
-    std::fs::write(folder.path().join("it's mine.toml"), config).unwrap();
+    fs::write(folder.path().join("it's mine.toml"), config).unwrap();
     let mut first = Command::new(PROGRAM);
     first.args(["ablate", "it's mine.toml", "--steps", "2"]);
     let output = succeed(first.current_dir(&folder));
@@ -176,9 +195,8 @@ fn child_processes_end_with_a_sweep_that_is_killed() {
         .spawn()
         .unwrap();
     let children = || {
-        let threads = std::fs::read_dir(format!("/proc/{}/task", sweep.id())).unwrap();
-        let listed =
-            threads.flat_map(|thread| std::fs::read_to_string(thread?.path().join("children")));
+        let threads = fs::read_dir(format!("/proc/{}/task", sweep.id())).unwrap();
+        let listed = threads.flat_map(|thread| fs::read_to_string(thread?.path().join("children")));
         listed.collect::<String>().split_whitespace().count()
     };
     let started = (0..600).any(|_| {

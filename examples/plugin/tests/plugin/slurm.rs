@@ -165,6 +165,35 @@ fn under_a_submit_limit_runs_go_in_waves_and_each_once() {
 }
 
 #[test]
+fn a_full_cluster_is_waited_for() {
+    let folder = tempfile::tempdir().unwrap();
+    let (bin, out) = (folder.path(), &folder.path().join("out"));
+    // The third refusal is of a single job, while the sweep has none in the queue.
+    let sbatch = format!(
+        r#"echo >> "$0.tries"
+        case $(wc -l < "$0.tries" | tr -d ' ') in
+            1) echo "sbatch: error: Slurm job queue full, sleeping and retrying" >&2; exit 1;;
+            2|3) echo "sbatch: error: Slurm temporarily unable to accept job" >&2; exit 1;;
+        esac{SBATCH}"#
+    );
+    succeed(&mut with_stand_ins(sweep(out, "1"), bin, &sbatch));
+    assert_eq!(rows(out).len(), 4);
+}
+
+#[test]
+fn queued_runs_keep_the_program_that_submitted_them() {
+    let folder = tempfile::tempdir_in(env!("CARGO_TARGET_TMPDIR")).unwrap();
+    let (bin, out) = (folder.path(), &folder.path().join("out"));
+    fs::hard_link(PROGRAM, bin.join("mine")).unwrap();
+    let mut command = Command::new(bin.join("mine"));
+    command.args(sweep(out, "1").get_args());
+    let sbatch = format!(r#"rm -f "$(dirname "$0")/mine"{SBATCH}"#);
+    succeed(&mut with_stand_ins(command, bin, &sbatch));
+    assert_eq!(rows(out).len(), 4);
+    assert!(!out.join("slurm/program").exists());
+}
+
+#[test]
 fn a_pending_job_shows_its_reason_and_a_rerun_finds_it_on_its_cluster() {
     let folder = tempfile::tempdir().unwrap();
     let (bin, out) = (folder.path(), &folder.path().join("out"));
@@ -217,6 +246,15 @@ fn a_real_slurm_gives_the_local_scores_within_its_limits() {
         .env("MAX_SUBMIT_JOBS", "3")
         .env("SQUEUE_STATES", "failed");
     assert!(arrays(&succeed(&mut limited)) >= 3);
+    assert_scores_equal_local_ones(out, "2");
+
+    // `sbatch` itself tries for two minutes before it gives up, so this takes several.
+    let out = &folder.path().join("full");
+    assert!(
+        arrays(&succeed(
+            on_real_slurm(out, "", &[]).env("MAX_JOB_COUNT", "6")
+        )) >= 2
+    );
     assert_scores_equal_local_ones(out, "2");
 
     let out = &folder.path().join("pending");

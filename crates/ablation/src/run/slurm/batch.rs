@@ -1,6 +1,6 @@
 //! What an array's tasks are told, and what each of them does.
 //!
-//! An array's script calls this program again as it was called, with [`BATCH_VARIABLE`] naming a
+//! An array's script calls a copy of this program as it was called, with [`BATCH_VARIABLE`] naming a
 //! file of resolved settings. So a task needs neither the config, which may have changed since, nor
 //! to know under which subcommand a program offers sweeps.
 
@@ -14,10 +14,11 @@ use crate::error::{Error, Result};
 use crate::folder::Folder;
 use crate::folder::stored::{self, Found};
 use crate::plan::{PlannedArm, Task};
-use crate::run::{note, training};
+use crate::run::{note, this_program, training};
 use crate::shell::quote;
 
 const BATCH_VARIABLE: &str = "DESSCA_SLURM_BATCH";
+const PROGRAM: &str = "program";
 
 /// The runs of one array.
 #[derive(Serialize, Deserialize)]
@@ -95,10 +96,7 @@ pub(super) fn write(folder: &Path, files: &Path, tasks: &[Task<'_>]) -> Result<P
     stored::write_json(&path, 2, &batch)?;
 
     let lost = |error| Error::Failure(format!("cannot tell how this program was called: {error}"));
-    let (program, directory) = (
-        env::current_exe().map_err(lost)?,
-        env::current_dir().map_err(lost)?,
-    );
+    let (program, directory) = (files.join(PROGRAM), env::current_dir().map_err(lost)?);
     let arguments: String = env::args_os()
         .skip(1)
         .map(|argument| format!(" {}", quote(&argument.to_string_lossy())))
@@ -111,6 +109,21 @@ pub(super) fn write(folder: &Path, files: &Path, tasks: &[Task<'_>]) -> Result<P
     let path = path.with_extension("sh");
     stored::write(&path, script.as_bytes())?;
     Ok(path)
+}
+
+/// Copies this program for the scripts to call, so that a rebuild does not reach queued runs.
+pub(super) fn copy_program(files: &Path) -> Result<()> {
+    let copy = files.join(PROGRAM);
+    this_program()
+        .and_then(|program| fs::copy(program, &copy))
+        .map(drop)
+        .map_err(|error| Error::file("copy this program to", &copy, error))
+}
+
+/// Removes that copy, once no job is left to call it.
+pub(super) fn discard_program(files: &Path) {
+    // A file that stays does no harm.
+    let _ = fs::remove_file(files.join(PROGRAM));
 }
 
 /// Removes what [`write()`] made for an array that was refused.

@@ -16,6 +16,9 @@ const TOO_MANY: [&str; 3] = [
     "Invalid job array specification",
 ];
 
+/// What it says when the whole cluster holds `MaxJobCount` jobs, anyone's. That passes by itself.
+const FULL: [&str; 2] = ["job queue full", "temporarily unable to accept job"];
+
 /// The jobs of a sweep that are waiting or running.
 #[derive(Debug, Default, PartialEq)]
 pub(super) struct Jobs {
@@ -57,8 +60,16 @@ impl Jobs {
 
 /// Whether `sbatch` refused for the number of jobs.
 pub(super) fn is_about_the_number(refusal: &Error) -> bool {
+    says(refusal, &TOO_MANY) || is_full(refusal)
+}
+
+pub(super) fn is_full(refusal: &Error) -> bool {
+    says(refusal, &FULL)
+}
+
+fn says(refusal: &Error, phrases: &[&str]) -> bool {
     let message = refusal.to_string();
-    TOO_MANY.iter().any(|words| message.contains(words))
+    phrases.iter().any(|words| message.contains(words))
 }
 
 /// The most tasks in one array.

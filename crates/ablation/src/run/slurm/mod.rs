@@ -75,6 +75,7 @@ impl Queue {
         on_change: impl FnMut() -> Result<()>,
     ) -> Result<()> {
         stored::create_folder(&self.files())?;
+        batch::copy_program(&self.files())?;
         let longest = commands::array_limit();
         let (mut watch, mut length) = (Watch::new(on_change), longest);
         // Whether the queue held none of our jobs when this wave began, and has taken none since.
@@ -85,6 +86,11 @@ impl Queue {
                 Ok(()) => (tasks, is_empty) = (rest, false),
                 Err(error) if !commands::is_about_the_number(&error) => return Err(error),
                 Err(_) if array.len() > 1 => length = array.len() / 2,
+                Err(error) if is_empty && commands::is_full(&error) => {
+                    note("the cluster takes no more jobs for now; trying again");
+                    watch.pause();
+                    length = longest;
+                }
                 Err(error) if is_empty => return Err(error),
                 Err(_) => {
                     let queued = watch.look(self)?.count;
@@ -93,7 +99,9 @@ impl Queue {
                 }
             }
         }
-        watch.until(self, 0, 0)
+        watch.until(self, 0, 0)?;
+        batch::discard_program(&self.files());
+        Ok(())
     }
 
     fn submit(&mut self, tasks: &[Task<'_>], config: &Slurm, jobs: Option<usize>) -> Result<()> {

@@ -60,7 +60,7 @@ impl<F: FnMut() -> Result<()>> Watch<F> {
         queue.jobs()
     }
 
-    fn pause(&self) {
+    pub(super) fn pause(&self) {
         thread::sleep((self.began.elapsed() / 20).clamp(POLL[0], POLL[1]));
     }
 
