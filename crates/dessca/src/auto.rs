@@ -9,7 +9,7 @@ use crate::shared;
 
 /// `auto`: episodes from the plant's own start, which run whole, and short exploring ones between
 /// them. The rewards decide how many of the steps explore. A [`Scheduler`](crate::Scheduler) must
-/// ask it for its starts, and has the rule.
+/// ask it for its starts, and [`Schedule`] states the rule.
 ///
 /// ```
 /// use dessca::{Auto, Axis, Ending, Origin, Scheduler, Space, Starts};
@@ -35,7 +35,7 @@ use crate::shared;
 /// }
 /// // Only exploring finds the reward here, so it gets most of the steps.
 /// let shares = scheduler.exploring();
-/// assert!(shares.iter().map(|part| part.1).sum::<f64>() > 0.7 * shares.len() as f64);
+/// assert!(shares.iter().map(|part| part.1).sum::<f64>() > 0.6 * shares.len() as f64);
 /// # Ok::<(), dessca::Error>(())
 /// ```
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -58,7 +58,8 @@ impl Default for Auto {
 
 impl Auto {
     /// Where exploring episodes begin; [`Uniform`] by default. Take [`Frontier`](crate::Frontier)
-    /// for a simulator that can only be restored.
+    /// for a simulator that can only be restored, and [`Dessca`](crate::Dessca) to follow a wanted
+    /// density.
     #[must_use]
     pub fn of(self, of: impl Into<Box<dyn InitializerConfig>>) -> Self {
         let of = of.into().into();

@@ -69,3 +69,16 @@ fn a_sweep_of_format_2_keeps_its_measure_seeds_and_episodes() {
         [["1000"], ["3"]]
     );
 }
+
+#[test]
+fn a_sweep_of_format_3_keeps_its_share_of_exploring_steps() {
+    let bench = Bench::new("");
+    copy(Path::new("tests/data/sweep-format-3"), &bench.out(""));
+    let table = bench.read("runs.csv");
+    fs::remove_file(bench.out("runs.csv")).unwrap();
+
+    assert!(bench.report().unwrap().contains("Share of exploring steps"));
+    fs::copy(bench.out("config.toml"), bench.config()).unwrap();
+    bench.ablate(&[]).unwrap();
+    assert_eq!(bench.read("runs.csv"), table);
+}

@@ -165,3 +165,21 @@ fn estimators_cross_into_a_frontier_and_optimizers_do_not() {
     assert_eq!(bench.column("failure"), [""; 3]);
     assert_eq!(bench.column("episodes"), ["4"; 3]);
 }
+
+#[test]
+fn pairs_cross_into_auto_and_its_share_is_stored_and_shown() {
+    let bench = Bench::new(
+        "envs = [{ name = 'pendulum', episode_steps = 20 }]
+         initializers = ['native', { name = 'auto', share = 0.5, short = 5 }, { name = 'auto', of = 'dessca' }, { name = 'auto', of = 'frontier' }]
+         estimators = ['sketch']
+         optimizers = ['best-of']",
+    );
+    bench.ablate(&["--steps", "240"]).unwrap();
+    assert_eq!(bench.column("failure"), [""; 4]);
+    assert_eq!(bench.column("episodes")[..2], ["12", "30"]);
+    assert_eq!(bench.column("format"), ["2", "3", "3", "3"]);
+    let stored = fs::read_to_string(bench.file_of(&bench.rows()[2], "run.json")).unwrap();
+    assert!(stored.contains("sketch") && stored.contains("best-of"));
+    let page = bench.read("report.html");
+    assert!(page.contains("Share of exploring steps") && page.contains(">50%<"));
+}

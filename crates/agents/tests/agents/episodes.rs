@@ -1,9 +1,10 @@
 //! What the loop asks of an initializer, and tells it and the caller.
 
+use dessca::{Auto, InitializerConfig, Schedule};
 use dessca_agents::{Backend, Training};
-use dessca_envs::{EnvironmentConfig, HillClimb, MountainCar, Pmsm, Validation};
+use dessca_envs::{EnvironmentConfig, HillClimb, MountainCar, Pendulum, Pmsm, Validation};
 
-use crate::toy::{Line, Logged, small};
+use crate::toy::{Line, Logged, small, spec};
 
 #[test]
 fn every_start_visit_and_checkpoint_is_reported() {
@@ -53,6 +54,40 @@ fn the_goal_is_reported_as_an_end_and_a_time_limit_is_not() {
     assert_eq!(starts.visits.len(), 1000);
     assert_eq!(starts.ends, Vec::from_iter((0..1000).filter(at_goal)));
     assert!((1..starts.asked.len() / 2).contains(&starts.ends.len()));
+}
+
+#[test]
+fn auto_runs_own_episodes_whole_and_cuts_the_others() {
+    let plant = Pendulum::default().episode_steps(30);
+    let auto = Auto::default().schedule(Schedule::default().share(0.4).short(7));
+    let mut starts = auto.build(&spec(&plant).setting(0).unwrap()).unwrap();
+    let settings = small(&plant, "steps = 1000");
+    let training = Training::new(&plant, &settings).backend(Backend::Fused);
+    let outcome = training.run(&mut *starts).unwrap();
+
+    // Only the own start is exactly at rest.
+    let lengths = outcome
+        .starts()
+        .chunks(2)
+        .map(|start| if start[1] == 0.0 { 30 } else { 7 });
+    let steps = Vec::from_iter(lengths.flat_map(|length| vec![length == 7; length]));
+    assert!((1000..1030).contains(&steps.len()));
+    let mut before = 0;
+    for &(end, share) in outcome.exploring() {
+        let part = &steps[before..end as usize];
+        let explored = part.iter().filter(|&&explores| explores).count();
+        assert_eq!(share, explored as f64 / part.len() as f64);
+        before = end as usize;
+    }
+    assert_eq!(before, 1000);
+    assert!(
+        steps
+            .iter()
+            .filter(|&&explores| explores)
+            .count()
+            .abs_diff(400)
+            < 30
+    );
 }
 
 #[test]

@@ -95,7 +95,7 @@ fn a_table_that_cannot_be_replaced_is_a_warning_while_runs_remain() {
 fn the_shipped_configs_list_their_runs_anywhere_and_write_nothing() {
     let folder = tempfile::tempdir().unwrap();
     let sizes = [
-        ("quick", 15 * 16),
+        ("quick", 16 * 15),
         ("default", 13 * 2),
         ("smoke", 3 * 2),
         ("full", (15 + 15 + 16) * 20),

@@ -106,7 +106,7 @@ pub(super) fn two_arms(gain: f64, runs: usize) -> Sweep {
 pub(super) fn full() -> Sweep {
     let plant = |title, axes: &[&str], gain: f64| {
         let arm = |label: &str, gain: f64| arm(label, 0.75 + gain, 12, axes.len());
-        let mut arms = Vec::from(["uniform", "native", "sobol"].map(|label| arm(label, 0.0)));
+        let mut arms = Vec::from(["uniform", "native", "auto"].map(|label| arm(label, 0.0)));
         for (estimator, sign) in [
             ("exact", 1.0),
             ("kd-tree", 1.0),
