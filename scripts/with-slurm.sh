@@ -2,6 +2,7 @@
 # Runs a command beside a real one-node Slurm, for trying and testing `dessca ablate --slurm`.
 #
 #     sudo scripts/with-slurm.sh target/release/dessca ablate smoke --slurm
+#     sudo cargo test -p dessca-plugin-example -- --ignored    # Slurm gives a local run's scores
 #
 # It installs Debian's packages if they are missing, starts munged, slurmctld and slurmd, runs the
 # command, stops them, and exits as the command did. The daemons live in a network namespace that

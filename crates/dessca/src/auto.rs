@@ -11,31 +11,19 @@ use crate::shared;
 /// them. The rewards decide how many of the steps explore. A [`Scheduler`](crate::Scheduler) must
 /// ask it for its starts, and [`Schedule`] states the rule.
 ///
-/// ```
-/// use dessca::{Auto, Axis, Ending, Origin, Scheduler, Space, Starts};
+/// The example `auto` has a whole training loop.
 ///
-/// let space = Space::new([Axis::new("x", 0.0, 10.0)])?;
-/// let mut starts = Starts::builder(space, Auto::default()).build()?;
+/// ```
+/// use dessca::{Auto, Axis, Ending, Origin, Schedule, Scheduler, Space, Starts};
+///
+/// let auto = Auto::default().schedule(Schedule::default().share(1.0).short(2));
+/// let mut starts = Starts::builder(Space::new([Axis::new("x", 0.0, 10.0)])?, auto).build()?;
 /// let mut scheduler = Scheduler::of(&starts)?;
 ///
-/// for _episode in 0..100 {
-///     let start = scheduler.suggest(&mut starts, &[0])?.remove(0);
-///     let origin = Origin::of(&start);
-///     let mut state = start.unwrap_or(vec![0.0]); // your own start
-///     scheduler.begin(&mut starts, 0, &state, origin)?;
-///     for step in 1.. {
-///         state[0] += 0.01; // your simulator and your agent
-///         let arrived = state[0] > 9.0;
-///         let ending = Ending::new(arrived, step == 200);
-///         let cut = scheduler.step(&mut starts, 0, &state, f64::from(arrived), ending)?;
-///         if cut || ending != Ending::None {
-///             break;
-///         }
-///     }
-/// }
-/// // Only exploring finds the reward here, so it gets most of the steps.
-/// let shares = scheduler.exploring();
-/// assert!(shares.iter().map(|part| part.1).sum::<f64>() > 0.6 * shares.len() as f64);
+/// let start = scheduler.suggest(&mut starts, &[0])?.remove(0).expect("every episode explores");
+/// scheduler.begin(&mut starts, 0, &start, Origin::Exploring)?;
+/// let mut is_cut = || scheduler.step(&mut starts, 0, &start, 0.0, Ending::None);
+/// assert_eq!([is_cut()?, is_cut()?], [false, true]);
 /// # Ok::<(), dessca::Error>(())
 /// ```
 #[derive(Clone, Debug, Serialize, Deserialize)]

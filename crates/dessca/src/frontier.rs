@@ -15,6 +15,16 @@ use crate::shared;
 /// needs no region. Until it has one it takes the plant's own start in a sweep, and elsewhere it
 /// gives an error.
 ///
+/// - A visit between the steps of a stepped axis counts but is not archived. Nor is one outside the
+///   box, unless the frontier is [`unbounded`](Self::unbounded). A periodic axis has no outside, so
+///   an angle comes back as it was observed, however many turns it holds.
+/// - When the archive is full, its cells double in width along one axis. Where two states then share
+///   a cell, one is dropped.
+/// - The starts of one request differ, unless it asks for more than the archive can give.
+/// - It is an error if no archived state is feasible, or none has the value of a held axis.
+/// - With [visits from your own buffer](crate::Request::visits), the archive is made from that
+///   buffer for each request. Leave the states that ended an episode out of it.
+///
 /// ```
 /// use dessca::{Axis, Frontier, Space, Starts};
 ///

@@ -116,6 +116,30 @@ impl Starts {
     }
 
     /// Answers any [`Request`], such as one that reads the visits from a replay buffer.
+    ///
+    /// ```
+    /// use dessca::{Axis, Dessca, Exact, Request, Space, Visits};
+    ///
+    /// struct Replay(Vec<[f32; 2]>);
+    ///
+    /// impl Visits for Replay {
+    ///     fn count(&self) -> usize {
+    ///         self.0.len()
+    ///     }
+    ///
+    ///     fn read(&self, first: usize, out: &mut [f64]) {
+    ///         for (out, &value) in out.iter_mut().zip(self.0[first..].as_flattened()) {
+    ///             *out = value.into();
+    ///         }
+    ///     }
+    /// }
+    ///
+    /// let space = Space::new([Axis::new("x", 0.0, 1.0), Axis::new("y", 0.0, 1.0)])?;
+    /// let replay = Replay(vec![[0.2, 0.3], [0.3, 0.3]]);
+    /// let mut starts = Dessca::builder(space).estimator(Exact::default()).build()?;
+    /// assert_eq!(starts.suggest_with(&Request::new(4).visits(&replay))?.len(), 4);
+    /// # Ok::<(), dessca::Error>(())
+    /// ```
     pub fn suggest_with(&mut self, request: &Request<'_>) -> Result<Vec<Vec<f64>>> {
         let reachable = self.reach.region(self.space());
         let answer = reachable.map(|region| {
@@ -177,6 +201,11 @@ impl Starts {
 
     /// Reports that the plant could not be brought to `start`. Later starts keep away from it, and
     /// come closer again as the plant reaches states nearby.
+    ///
+    /// A point is ruled out if it is less than three times as far from the nearest such miss as from
+    /// the nearest state that was reached. A miss has no effect beyond a fifth of the box's diagonal,
+    /// and reaching its place erases it. Only the newest 1,000 misses are kept, and as many states
+    /// reached. If they rule out everything, they are ignored.
     pub fn unreachable(&mut self, start: &[f64]) -> Result<()> {
         let point = self.mapped(start)?;
         self.reach.miss(self.recipe.space.domain(), point);

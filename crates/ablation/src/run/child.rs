@@ -1,5 +1,6 @@
 //! Trains in a child process, because all threads of one process share the lock that burn's
-//! autodiff takes for every operation.
+//! autodiff takes for every operation. On two cores, 16 jobs as threads took about 1.5 times as long
+//! as 16 processes. Jobs on `fused` take no lock, and stay threads.
 //!
 //! The child is this program, called again as it was called, with [`VARIABLE`] set. It reads one
 //! order a line, and answers with lines that begin with [`MARK`].
