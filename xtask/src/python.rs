@@ -76,7 +76,7 @@ pub(crate) fn bench(name: &str, args: &[&str]) -> Outcome {
         ))?,
         "learning" => run(&mut command(
             &python,
-            "-m pip install --quiet ./crates/python[mujoco,sb3] gymnasium-robotics",
+            "-m pip install --quiet ./crates/python[mujoco,sb3] gymnasium-robotics shimmy[dm-control]",
         ))?,
         "rooms" => run(&mut command(
             &python,

@@ -1,5 +1,7 @@
 //! Decompositions of the small symmetric matrices that estimators and optimizers share.
 //! Matrices are row-major.
+//!
+//! They are at most 64 × 64, and a linear algebra crate would be much of the library's build time.
 
 /// Jacobi's method converges quadratically; 64 axes need about ten sweeps.
 const MAX_SWEEPS: usize = 60;

@@ -1,5 +1,7 @@
 //! The covariance matrix adaptation evolution strategy, restarted with a doubled population each
 //! time it has converged (Auger and Hansen 2005).
+//!
+//! It is our own because it has to keep to a box, wrap axes and evaluate in batches.
 
 mod distribution;
 

@@ -1,4 +1,7 @@
 //! Drawing in SVG: shapes, text that fits its room, tooltips and axes. Lengths are in pixels.
+//!
+//! A plotting library would give neither tooltips nor text that fits, and the page has no script to
+//! add them, since it must work anywhere.
 
 use super::Chart;
 use super::colours::{GRID, INK, MUTED};

@@ -1,4 +1,7 @@
 //! A bounded set of visited states that is spread over all that was visited.
+//!
+//! It keeps one state for each cell of a grid, and widens the cells when it is full. A sample of the
+//! visits would be as crowded as they are.
 
 use std::collections::HashMap;
 use std::collections::hash_map::Entry;

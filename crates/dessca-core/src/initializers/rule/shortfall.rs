@@ -1,4 +1,7 @@
 //! The objective of the rule.
+//!
+//! To keep the starts of one batch apart, it is lowered around each one that is chosen. Counting a
+//! chosen start as a visit would hardly change a density of 100,000 visits, and would have to be undone.
 
 use super::bumps::Bumps;
 use crate::{
