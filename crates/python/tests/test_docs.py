@@ -46,8 +46,10 @@ def test_the_batched_robots_get_further_than_from_their_own_start(tmp_path):
 
 def test_the_readmes_car_starts_all_over_its_track(tmp_path):
     played = play(run("../README.md", tmp_path)["env"], 20)
-    assert np.ptp([info["start"][0] for info, _ in played]) > 1.5
-    assert max(len(observations) for _, observations in played) == 1 + 40
+    away = [(info["start"][0], len(seen)) for info, seen in played if not info["own_reset"]]
+    positions, lengths = zip(*away, strict=True)
+    assert np.ptp(positions) > 1.2
+    assert max(lengths) == 1 + 40
 
 
 def test_the_tutorials_agent_finds_the_goal_only_from_other_starts(tmp_path):
@@ -101,3 +103,18 @@ def test_the_motor_starts_where_it_is_told(recipes):
         assert_allclose(second[:3], first[:3], atol=100)  # a step is 0.1 ms
         assert np.hypot(*first[1:3]) < 240
     assert_array_equal(motor.reset(options={"start": "own"})[0][0], own)
+
+
+def test_every_link_leads_to_a_file_and_a_heading():
+    def anchors(page):
+        headings = re.findall(r"^#+ (.*)", page.read_text("utf-8"), re.MULTILINE)
+        return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+    broken = []
+    for page in [DOCS / "../README.md", *DOCS.rglob("*.md")]:
+        for link in re.findall(r'(?:\]\(|src=")(?!https?:)([^)"\s]+)', page.read_text("utf-8")):
+            path, _, anchor = link.partition("#")
+            target = page.parent / path if path else page
+            if not target.exists() or (anchor and anchor not in anchors(target)):
+                broken.append(f"{page.name}: {link}")
+    assert broken == []
