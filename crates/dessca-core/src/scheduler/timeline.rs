@@ -18,8 +18,11 @@ impl Timeline {
     pub(super) fn add(&mut self, explores: bool) {
         if self.steps.unbounded_shr(self.doublings.into()) >= self.exploring.len() as u64 {
             if self.exploring.len() >= MAX_PARTS {
-                let pairs = self.exploring.chunks(2);
-                self.exploring = pairs.map(|pair| pair.iter().sum()).collect();
+                // In place, since a step of training allocates nothing.
+                for part in 0..MAX_PARTS / 2 {
+                    self.exploring[part] = self.exploring[2 * part] + self.exploring[2 * part + 1];
+                }
+                self.exploring.truncate(MAX_PARTS / 2);
                 self.doublings += 1;
             }
             self.exploring.push(0);

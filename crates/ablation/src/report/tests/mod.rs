@@ -167,13 +167,14 @@ fn a_full_sweep_finds_its_effects_and_has_every_chart() {
         .into_iter()
         .map(|(name, _)| name)
         .collect();
-    assert_eq!(names.len(), 1 + 3 * (4 + 14));
+    assert_eq!(names.len(), 1 + 3 * (5 + 14));
     assert_eq!(
-        names[..6],
+        names[..7],
         [
             "overview",
             "mountain-car-boxes",
             "mountain-car-curves",
+            "mountain-car-exploring",
             "mountain-car-pairs",
             "mountain-car-cost",
             "mountain-car-map-exact-pso"
