@@ -133,9 +133,9 @@ fn costs_change_the_training_reward_and_not_the_score() {
     assert_eq!(rewards, [-0.25, 0.0, -0.25]);
     assert_eq!(score(&hill, |seen| if seen[1] < 0.0 { 0 } else { 2 }), 1.0);
 
-    // The step ends 0.8 to the left of the corner, and 0.6 below it.
+    // The step ends 0.4 to the left of the corner, and 0.3 below it.
     let maze = Maze::default().distance_cost(0.1);
-    assert_close(reward(&maze, &[0.2, 0.4], 3.0), -0.1, 1e-12);
+    assert_close(reward(&maze, &[0.48, 0.7], 1.0), -0.05, 1e-12);
 
     let rod = Pendulum::default().dense(true);
     assert_close(reward(&rod, &[2.0, 3.0], 0.0), -4.901 / 500.0, 1e-12);
