@@ -177,3 +177,48 @@ def test_the_papers_tasks():
     groups = [*arms("paper", "score").values(), arms("combinations", "score")["mountain-car"]]
     groups += [group for title, group in arms("fair", "score").items() if ": " not in title]
     assert_has("studies/paper.md", *(summary(arm) for group in groups for arm in group.values()))
+
+
+# For each task: the steps of a whole episode, the score that solves it, and the tables' unit.
+LEARNT = {
+    "car": ("999", 85, 1),
+    "car-zoo": ("999", 85, 1),
+    "maze": ("300", 80, 100),
+    "hopper": ("1000", None, 1),
+    "swingup-sparse": ("250", None, 1),
+    "swingup": ("250", None, 1),
+}
+
+
+@cache
+def learners():
+    """For each task, kind of start and length of episode: the agents' scores, and their areas."""
+    found = defaultdict(list)
+    for run in rows("stable-baselines"):
+        figures = [LEARNT[run["task"]][2] * float(run[name]) for name in ("score", "area")]
+        found[run["task"], run["starts"], run["episode_steps"]].append(figures)
+    return {arm: np.array(figures).T for arm, figures in found.items()}
+
+
+def solved(arm):
+    scores, least = learners()[arm][0], LEARNT[arm[0]][1]
+    return f"{np.sum(scores >= least)} of {len(scores)}" if least else f"- of {len(scores)}"
+
+
+def learners_row(arm):
+    own = (arm[0], "own", LEARNT[arm[0]][0])
+    cells = [*arm, solved(arm)]
+    for ours, theirs in zip(learners()[arm], learners()[own], strict=True):
+        cells += [f"{round(ours.mean())}", "-"]
+        if arm != own:
+            low, high = stats.ttest_ind(ours, theirs, equal_var=False).confidence_interval()
+            cells[-1] = "{:+} ({:+} to {:+})".format(
+                *map(round, (ours.mean() - theirs.mean(), low, high))
+            )
+    return row(*cells)
+
+
+def test_the_study_with_stable_baselines():
+    assert_has("studies/stable-baselines.md", *map(learners_row, learners()))
+    car = [("car", "auto", "999"), ("car", "own", "999"), ("car-zoo", "own", "999")]
+    assert_has("../README.md", *map(solved, car))
