@@ -220,5 +220,6 @@ def learners_row(arm):
 
 def test_the_study_with_stable_baselines():
     assert_has("studies/stable-baselines.md", *map(learners_row, learners()))
+    assert {len(learners()[arm][0]) for arm in learners() if arm[1] == "auto"} == {20}
     car = [("car", "auto", "999"), ("car", "own", "999"), ("car-zoo", "own", "999")]
     assert_has("../README.md", *map(solved, car))
