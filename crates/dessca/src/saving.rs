@@ -1,6 +1,6 @@
 //! The file of a saved initializer: its recipe and its state.
 
-use std::fs::File;
+use std::fs::{self, File};
 use std::io::{self, ErrorKind, Write};
 use std::path::Path;
 
@@ -96,7 +96,8 @@ pub fn write_atomically(path: &Path, bytes: &[u8]) -> io::Result<()> {
     file.as_file_mut().write_all(bytes)?;
     match file.as_file().sync_all() {
         Err(error) if !cannot_sync(&error) => Err(error),
-        _ => file.persist(path).map(drop).map_err(|error| error.error),
+        // On Windows, tempfile's `persist` fails on a long path, and while anyone reads the old file.
+        _ => fs::rename(file.path(), path),
     }
 }
 
