@@ -37,8 +37,8 @@ fn main() -> ExitCode {
         ["bench", name, ref rest @ ..] if BENCHMARKS.contains(&name) || STUDIES.contains(&name) => {
             python::bench(name, rest)
         }
-        ["test"] => test_rust().and_then(|()| python::test()),
-        ["simulators"] => python::simulators(),
+        ["test"] => test(),
+        ["simulators"] => python::with_simulators(python::test),
         ["ci"] => ci(),
         ["help" | "--help" | "-h"] => {
             println!("{USAGE}");
@@ -52,8 +52,9 @@ fn main() -> ExitCode {
     outcome.err().unwrap_or(ExitCode::SUCCESS)
 }
 
-fn test_rust() -> Outcome {
-    run(&mut cargo("test --workspace --locked --no-fail-fast"))
+fn test() -> Outcome {
+    run(&mut cargo("test --workspace --locked --no-fail-fast"))?;
+    python::test()
 }
 
 fn ci() -> Outcome {
@@ -66,8 +67,7 @@ fn ci() -> Outcome {
         "clippy --package dessca-cli --package dessca-sweep --no-default-features --locked -- --deny warnings",
     ))?;
     run(cargo("doc --workspace --no-deps --locked").env("RUSTDOCFLAGS", "--deny warnings"))?;
-    test_rust()?;
-    python::simulators()?;
+    python::with_simulators(test)?;
     run(&mut cargo(
         "test --workspace --locked --lib --tests -- --ignored chromium",
     ))?;

@@ -21,26 +21,27 @@ fn environment(name: &str) -> Outcome<PathBuf> {
 /// Fetch and the Shadow hands of Gymnasium-Robotics 1.4.2 do not load on the newest MuJoCo.
 const OLDER_MUJOCO: &str = "3.8.1";
 
-/// Builds the wheel, installs it with these extras, and tests what was installed.
-fn test_with(extras: &str) -> Outcome<PathBuf> {
+/// Builds the wheel, and installs it with these extras.
+fn install(extras: &str) -> Outcome<PathBuf> {
     let python = environment("python-test")?;
     let words = format!("-m pip install --quiet --no-compile ./crates/python[{extras}]");
     run(command(&python, &words).env("MATURIN_PEP517_ARGS", "--profile dev"))?;
-    run(&mut command(
-        &python,
-        "-m pytest --quiet crates/python/tests",
-    ))?;
     Ok(python)
 }
 
-/// Skips the tests that need a large package, unless [`simulators()`] has installed it.
+/// Tests the installed wheel. It skips the tests that need a large package, unless
+/// [`with_simulators`] has installed it.
 pub(crate) fn test() -> Outcome {
-    test_with("test").map(drop)
+    run(&mut command(
+        install("test")?,
+        "-m pytest --quiet crates/python/tests",
+    ))
 }
 
-/// All tests, also those with Stable-Baselines3 and with every simulator that has an adapter.
-pub(crate) fn simulators() -> Outcome {
-    let python = test_with("test,simulators")?;
+/// Runs `test` with Stable-Baselines3 and with every simulator that has an adapter.
+pub(crate) fn with_simulators(test: fn() -> Outcome) -> Outcome {
+    let python = install("test,simulators")?;
+    test()?;
     let older = root().join(format!("target/mujoco-{OLDER_MUJOCO}"));
     if !older.exists() {
         let words = format!("-m pip install --quiet --no-deps mujoco=={OLDER_MUJOCO} --target");
@@ -50,7 +51,7 @@ pub(crate) fn simulators() -> Outcome {
     run(command(&python, words).env("PYTHONPATH", older))
 }
 
-/// Needs the environment that [`test()`] or [`simulators()`] leaves.
+/// Needs the environment that [`test()`] leaves.
 pub(crate) fn lint() -> Outcome {
     let python = environment("python-test")?;
     run(&mut command(&python, "-m ruff format --check ."))?;
