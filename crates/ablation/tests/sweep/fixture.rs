@@ -16,22 +16,28 @@ fn copy(from: &Path, to: &Path) {
     }
 }
 
-#[test]
-fn a_stored_sweep_is_reported_and_counts_as_done() {
+/// Reports a stored sweep without its table, and then resumes it. Returns the page too.
+fn reopened(format: u32) -> (Bench, String) {
     let bench = Bench::new("");
-    copy(Path::new("tests/data/sweep-format-1"), &bench.out(""));
+    let stored = format!("tests/data/sweep-format-{format}");
+    copy(Path::new(&stored), &bench.out(""));
     let table = bench.read("runs.csv");
     fs::remove_file(bench.out("runs.csv")).unwrap();
-
     let page = bench.report().unwrap();
-    assert!(page.contains("exact + pso") && page.contains("diverged") && !page.contains("damaged"));
     assert_eq!(bench.read("runs.csv"), table);
-    dessca_agents::Weights::load(bench.file_of(&bench.rows()[0], "weights")).unwrap();
 
     // This fails if a default changes, or the name of a key: stored studies could not go on then.
     fs::copy(bench.out("config.toml"), bench.config()).unwrap();
     bench.ablate(&[]).unwrap();
     assert_eq!(bench.read("runs.csv"), table);
+    (bench, page)
+}
+
+#[test]
+fn a_stored_sweep_is_reported_and_counts_as_done() {
+    let (bench, page) = reopened(1);
+    assert!(page.contains("exact + pso") && page.contains("diverged") && !page.contains("damaged"));
+    dessca_agents::Weights::load(bench.file_of(&bench.rows()[0], "weights")).unwrap();
 }
 
 #[test]
@@ -48,22 +54,16 @@ fn new_runs_join_a_table_of_format_1_and_its_rows_lose_nothing() {
     old.iter_mut()
         .for_each(|row| assert_eq!(row.remove("episodes").unwrap(), ""));
     assert_eq!(old, before);
+    assert_eq!(old[0]["version"], "0.1.0");
+    assert_eq!(new[0]["version"], env!("CARGO_PKG_VERSION"));
     assert!(new[0]["format"] == "2" && !new[0]["episodes"].is_empty());
     assert!(!bench.report().unwrap().contains("damaged"));
 }
 
 #[test]
 fn a_sweep_of_format_2_keeps_its_measure_seeds_and_episodes() {
-    let bench = Bench::new("");
-    copy(Path::new("tests/data/sweep-format-2"), &bench.out(""));
-    let table = bench.read("runs.csv");
-    fs::remove_file(bench.out("runs.csv")).unwrap();
-
-    let page = bench.report().unwrap();
+    let (bench, page) = reopened(2);
     assert!(page.contains("judged by the area") && page.contains("sweep · 1 run finished<"));
-    fs::copy(bench.out("config.toml"), bench.config()).unwrap();
-    bench.ablate(&[]).unwrap();
-    assert_eq!(bench.read("runs.csv"), table);
     assert_eq!(
         [bench.column("seed"), bench.column("episodes")],
         [["1000"], ["3"]]
@@ -72,13 +72,5 @@ fn a_sweep_of_format_2_keeps_its_measure_seeds_and_episodes() {
 
 #[test]
 fn a_sweep_of_format_3_keeps_its_share_of_exploring_steps() {
-    let bench = Bench::new("");
-    copy(Path::new("tests/data/sweep-format-3"), &bench.out(""));
-    let table = bench.read("runs.csv");
-    fs::remove_file(bench.out("runs.csv")).unwrap();
-
-    assert!(bench.report().unwrap().contains("Share of exploring steps"));
-    fs::copy(bench.out("config.toml"), bench.config()).unwrap();
-    bench.ablate(&[]).unwrap();
-    assert_eq!(bench.read("runs.csv"), table);
+    assert!(reopened(3).1.contains("Share of exploring steps"));
 }

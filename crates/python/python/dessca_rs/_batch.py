@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from . import _native
 from ._configs import Frontier, Sketch, Uniform
+from ._format import stamped
 from ._inputs import Array, floats, whole
 from ._schedule import Own, write_schedule
 from ._space import SpaceLike
@@ -193,7 +194,7 @@ class Batch:
 
     def __getstate__(self) -> dict[str, Any]:
         with self._starts._lock:
-            return vars(self) | {"_native": self._native.saved_bytes()}
+            return stamped(vars(self) | {"_native": self._native.saved_bytes()})
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(state, _native=_native.Batch.from_bytes(state["_native"]))

@@ -21,6 +21,8 @@ MAX_SEARCHED = 200  # items
 MAX_COPIED = 100_000  # items
 
 _CONTAINERS = (dict, list, deque, set)
+# These are looked at as they are. Any other object is looked at through its attributes.
+_PLAIN = (*_CONTAINERS, tuple, np.ndarray, *GENERATORS)
 
 
 def package_of(value: Any) -> str:
@@ -29,7 +31,7 @@ def package_of(value: Any) -> str:
 
 
 def _is_searched(value: Any) -> bool:
-    if isinstance(value, (*_CONTAINERS, tuple, np.ndarray, *GENERATORS)):
+    if isinstance(value, _PLAIN):
         return True
     kind = type(value)
     # Files, locks and loggers have state that must go on, and so may a connection's thread.
@@ -43,7 +45,7 @@ def _parts(env: Any) -> Iterator[tuple[Path, Any]]:
     seen = {id(env)}
     while waiting:
         path, part = waiting.popleft()
-        is_object = not isinstance(part, (*_CONTAINERS, tuple, np.ndarray, *GENERATORS))
+        is_object = not isinstance(part, _PLAIN)
         part = vars(part) if is_object else part
         yield path, part
         if len(path) == DEPTH or not isinstance(part, dict | list | tuple):
