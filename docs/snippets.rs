@@ -4,7 +4,6 @@
 #[doc = include_str!("../README.md")]
 #[doc = include_str!("agents.md")]
 #[doc = include_str!("designs.md")]
-#[doc = include_str!("estimators.md")]
 #[doc = include_str!("guide.md")]
 #[doc = include_str!("plants.md")]
 #[doc = include_str!("plugins.md")]

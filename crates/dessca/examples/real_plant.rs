@@ -1,5 +1,6 @@
 //! A test bench with an imprecise start controller, which cannot give high torque at high speed.
-//! Nobody tells the initializer where that quarter of the box is.
+//! Nobody tells the initializer where that quarter of the box is. With `reached`, 3 to 7 of the last
+//! 100 of 200 starts fall in it. With `observe` alone, all 100 do.
 
 use dessca::plugin::{Generator, generator};
 use dessca::{Axis, Dessca, Result, Space};

@@ -1,4 +1,6 @@
 //! Gymnasium's `MountainCar-v0`, with a reward only at the goal.
+//!
+//! The tests replay trajectories of Gymnasium 1.4.0, to within 1e-12.
 
 use dessca_core::{Reference, Region, Result, check};
 use rand::RngExt;

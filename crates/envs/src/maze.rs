@@ -16,7 +16,8 @@ pub(crate) const MOVES: [[f64; 2]; 4] =
 
 task! {
     /// The plant `maze`: state `(x, y)`. The actions 0 to 3 move left, right, down and up. The only
-    /// reward is 1 in the upper right corner, which ends the episode.
+    /// reward is 1 in the upper right corner, which ends the episode. The walls are
+    /// `|y + 0.35| < 0.1, x < 0.5` and `|y - 0.35| < 0.1, x > -0.5`.
     Maze, name = "maze", steps = 20_000,
     /// Charges each step of training this much for each unit of the straight distance to the goal's
     /// corner, which leads the agent into a wall. The score counts only the goal.

@@ -1,4 +1,6 @@
 //! Gymnasium's `Pendulum-v1` with half its torque, and a reward only for standing upright.
+//!
+//! The tests replay trajectories of Gymnasium 1.4.0, to within 1e-9.
 
 use std::f64::consts::PI;
 

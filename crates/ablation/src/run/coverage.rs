@@ -10,6 +10,7 @@ const CELLS: u64 = 4096;
 const SAMPLE: u64 = 1000;
 
 /// Counts visits in a grid. It uses no kernel, so it favours none of the estimators under test.
+/// Evenness is `exp(entropy) / cells`. The car has 64 cells to an axis, cartpole 8 and the motor 4.
 #[derive(Debug)]
 pub(super) struct VisitLog {
     space: Space,

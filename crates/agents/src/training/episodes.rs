@@ -55,6 +55,8 @@ impl<'a> Episodes<'a> {
             self.scheduler.begin(&mut self.adviser, 0, &start, origin)?;
             self.starts.extend(start);
         } else if self.steps.is_multiple_of(self.settings.retarget_every) {
+            // The last transition is stored with the old target, so the agent never learns that its
+            // action moved the target.
             let spec = self.plant.spec();
             let request = spec.target_request(&confined(spec.space(), self.plant.state()))?;
             self.plant.retarget(&self.adviser.answer(&request)?)?;

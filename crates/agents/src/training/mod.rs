@@ -74,6 +74,22 @@ impl<'a> Training<'a> {
 
     /// Steers random actions toward those that `initializer` suggests for the present state. Build
     /// it from [`Settings::steering_setting`]. It observes every pair of state and action.
+    ///
+    /// ```
+    /// use dessca::{Dessca, InitializerConfig, Uniform};
+    /// use dessca_agents::{Backend, Settings, Training};
+    /// use dessca_envs::{EnvironmentConfig, MountainCar};
+    ///
+    /// let plant = MountainCar::default();
+    /// let spec = plant.build()?.spec().clone();
+    /// let settings = Settings::for_environment(&plant)?.steps(300);
+    /// let mut starts = Uniform::default().build(&spec.setting(7)?)?;
+    /// let mut steering = Dessca::default().build(&settings.steering_setting(&spec, 7)?)?;
+    ///
+    /// let training = Training::new(&plant, &settings).backend(Backend::Fused);
+    /// training.steering(&mut *steering).run(&mut *starts)?;
+    /// # Ok::<(), dessca_agents::Error>(())
+    /// ```
     #[must_use]
     pub fn steering(self, initializer: &'a mut dyn Initializer) -> Self {
         Self {

@@ -1,4 +1,5 @@
-//! The file of weights.
+//! The file of weights: an [`Envelope`] that begins with the line `dessca weights`, around the
+//! networks as CBOR.
 
 use std::{fs::File, path::Path};
 

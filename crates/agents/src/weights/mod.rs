@@ -58,6 +58,7 @@ impl Weights {
     }
 
     /// The agent's best action for each observation, with no exploration. Scores are taken with it.
+    /// It always uses the forward pass of `fused`, so a score does not depend on the backend.
     pub fn policy(&self) -> impl Policy + Send + use<> {
         Greedy {
             network: Predictor::new(self.actor().unwrap_or(&self.critic), Arch::new()),

@@ -1,4 +1,7 @@
 //! `--plot`: a scatter matrix with marginals and density heat maps, as SVG or PNG.
+//!
+//! Of a large set only some dots are drawn, as the legend says, but all points count in the
+//! histograms and maps.
 
 mod bins;
 mod boundary;

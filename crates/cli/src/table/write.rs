@@ -2,7 +2,11 @@
 //!
 //! Cells are written as they came. But `1.250` owes its meaning to the separator and to the rows
 //! around it, and both may be gone. If any such cell would be read otherwise, or not at all, the
-//! numbers are written anew, with a decimal point and in a form that has one meaning.
+//! numbers are written anew, with a decimal point and in a form that has one meaning: this one as
+//! `1250` or `1.25`, and 1.125 as `1.1250`.
+//!
+//! Two rules of the reader complete this. `--encoding` does not apply to UTF-8, nor `--decimal comma`
+//! to points between commas. And names and labels match without the apostrophe that guards a formula.
 
 use std::borrow::Cow;
 use std::io::{self, BufWriter, Write};

@@ -7,7 +7,8 @@ use rand::RngExt;
 
 use super::{BATCH, Task};
 
-/// The largest grid that is searched cell by cell.
+/// The largest grid that is searched cell by cell. Beyond it, an error gives the number of free
+/// cells that were found, and not the exact one.
 const MAX_CELLS: u64 = 1 << 22;
 
 /// The cell of each state.

@@ -107,6 +107,8 @@ impl Reader<'_> {
         self.options.sought.get(axis).copied().unwrap_or_default()
     }
 
+    /// With no axes named, a column is one if at least half of its cells hold a number, and also half
+    /// of its first filled cells.
     fn plan(&self, survey: &Survey) -> Plan {
         let marks = survey.marks(&self.layout.dialect);
         let mark = |column: usize| *marks.get(column)?;

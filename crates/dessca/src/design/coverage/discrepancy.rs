@@ -38,6 +38,7 @@ impl<'a> Discrepancy<'a> {
                 within_reference: (13.0f64 / 12.0).powi(space.dims() as i32),
             });
         }
+        // So many points stand for a wanted coverage that is not the whole box.
         let size = (16 * count).next_power_of_two().clamp(2048, 65_536);
         let seed = derive_seed(seed, "discrepancy");
         let sample = slice.sobol_points(size, seed, &|| progress.tell(0.0))?;
