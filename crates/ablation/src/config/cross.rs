@@ -49,6 +49,16 @@ impl Item {
         Ok(all)
     }
 
+    /// The variants of each plugin in this list. Each is a table, and its name no longer varies.
+    pub(super) fn plugins(&self) -> Result<Vec<Self>> {
+        let mut all = Vec::new();
+        for item in self.list()? {
+            all.extend(item.spelt_out().variants()?);
+            item.limit(all.len())?;
+        }
+        Ok(all)
+    }
+
     /// One copy of an initializer for each estimator and optimizer, which go to every
     /// initializer within it that takes one and names none of its own.
     pub(super) fn with_pairs(&self, estimators: &[Self], optimizers: &[Self]) -> Result<Vec<Self>> {

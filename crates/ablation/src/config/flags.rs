@@ -59,7 +59,7 @@ impl Flags {
     /// Replaces the lists at the top of a config. A plugin that was there keeps its settings.
     pub(super) fn replace_lists(&self, top: &mut Item) -> Result<()> {
         for (flag, key, names) in self.lists().into_iter().filter(|list| !list.2.is_empty()) {
-            let written = top.get(key).map_or(Ok(&[][..]), Item::list)?;
+            let written = top.get(key).map_or(Ok(Vec::new()), Item::plugins)?;
             let mut items = Vec::new();
             for name in names {
                 let before = items.len();
@@ -82,7 +82,7 @@ impl Flags {
     pub(super) fn narrow(&self, block: &mut Item) -> Result<bool> {
         for (_, key, names) in self.lists().into_iter().filter(|list| !list.2.is_empty()) {
             let Some(list) = block.get(key) else { continue };
-            let mut items = list.list()?.to_vec();
+            let mut items = list.plugins()?;
             items.retain(|item| names.iter().any(|name| item.name() == Some(name)));
             if items.is_empty() {
                 return Ok(false);

@@ -176,14 +176,7 @@ impl Block {
                 .get(key)
                 .ok_or_else(|| block.refuse(format!("the key {key:?} is missing")))
         };
-        let plugins = |key| -> Result<Vec<Item>> {
-            let mut all = Vec::new();
-            for item in block.get(key).map_or(Ok(&[][..]), Item::list)? {
-                all.extend(item.spelt_out().variants()?);
-                item.limit(all.len())?;
-            }
-            Ok(all)
-        };
+        let plugins = |key| block.get(key).map_or(Ok(Vec::new()), Item::plugins);
         let (estimators, optimizers) = (plugins("estimators")?, plugins("optimizers")?);
         // Read here too, so that a slip is refused even if no initializer takes the pairs.
         for item in &estimators {

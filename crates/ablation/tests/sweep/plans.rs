@@ -183,3 +183,17 @@ fn pairs_cross_into_auto_and_its_share_is_stored_and_shown() {
     let page = bench.read("report.html");
     assert!(page.contains("Share of exploring steps") && page.contains(">50%<"));
 }
+
+#[test]
+fn a_list_flag_picks_among_names_that_vary_and_keeps_their_settings() {
+    let envs = "envs = [{ vary.name = ['maze', 'field'], episode_steps = 50 }]";
+    for config in [
+        format!("initializers = ['uniform']\n{envs}"),
+        format!("initializers = ['uniform']\n[[block]]\n{envs}"),
+    ] {
+        let (whole, narrowed) = (Bench::new(&config), Bench::new(&config));
+        whole.ablate(&[]).unwrap();
+        narrowed.ablate(&["--env", "maze"]).unwrap();
+        assert_eq!(narrowed.column("id"), whole.column("id")[..1]);
+    }
+}
