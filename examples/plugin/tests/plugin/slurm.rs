@@ -176,7 +176,9 @@ fn a_full_cluster_is_waited_for() {
             2|3) echo "sbatch: error: Slurm temporarily unable to accept job" >&2; exit 1;;
         esac{SBATCH}"#
     );
-    succeed(&mut with_stand_ins(sweep(out, "1"), bin, &sbatch));
+    let said = succeed(&mut with_stand_ins(sweep(out, "1"), bin, &sbatch)).stderr;
+    let said = String::from_utf8(said).unwrap();
+    assert_eq!(said.matches("no room").count(), 3, "{said}");
     assert_eq!(rows(out).len(), 4);
 }
 

@@ -113,6 +113,8 @@ pub(super) fn write(folder: &Path, files: &Path, tasks: &[Task<'_>]) -> Result<P
 
 /// Copies this program for the scripts to call, so that a rebuild does not reach queued runs.
 pub(super) fn copy_program(files: &Path) -> Result<()> {
+    // The copy of an interrupted call is read-only if its original was.
+    discard_program(files);
     let copy = files.join(PROGRAM);
     this_program()
         .and_then(|program| fs::copy(program, &copy))

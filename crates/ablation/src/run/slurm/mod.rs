@@ -59,7 +59,7 @@ impl Queue {
     /// Returns when no job of this folder is queued or running, calling `on_change` whenever their
     /// number has changed.
     pub(crate) fn wait(&self, on_change: impl FnMut() -> Result<()>) -> Result<()> {
-        Watch::new(on_change).until(self, 0, 0)
+        self.drain(Watch::new(on_change))
     }
 
     /// Submits the tasks, and waits for them as [`wait`](Self::wait) does. At most `jobs` tasks of
@@ -82,12 +82,17 @@ impl Queue {
         let mut is_empty = true;
         while !tasks.is_empty() {
             let (array, rest) = tasks.split_at(length.min(tasks.len()));
-            match self.submit(array, config, jobs) {
+            let submitted = self.submit(array, config, jobs);
+            // Each such refusal has kept the user waiting, since `sbatch` tries for two minutes.
+            if submitted.as_ref().is_err_and(commands::is_full) {
+                let count = array.len();
+                note(&format!("the cluster has no room for now (runs: {count})"));
+            }
+            match submitted {
                 Ok(()) => (tasks, is_empty) = (rest, false),
                 Err(error) if !commands::is_about_the_number(&error) => return Err(error),
                 Err(_) if array.len() > 1 => length = array.len() / 2,
                 Err(error) if is_empty && commands::is_full(&error) => {
-                    note("the cluster takes no more jobs for now; trying again");
                     watch.pause();
                     length = longest;
                 }
@@ -99,6 +104,10 @@ impl Queue {
                 }
             }
         }
+        self.drain(watch)
+    }
+
+    fn drain(&self, mut watch: Watch<impl FnMut() -> Result<()>>) -> Result<()> {
         watch.until(self, 0, 0)?;
         batch::discard_program(&self.files());
         Ok(())
