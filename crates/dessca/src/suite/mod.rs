@@ -46,7 +46,11 @@ pub fn space() -> Space {
 ///
 /// With the name of the first test that fails, and what it found.
 pub fn check(config: &dyn InitializerConfig) {
-    for name in run(config) {
+    tell(config, &run(config));
+}
+
+fn tell(config: &dyn InitializerConfig, untested: &[&str]) {
+    for name in untested {
         // Not `eprintln!`, whose output a test that passes would hide.
         let _ = writeln!(io::stderr(), "not tested for {config:?}: {name}");
     }
@@ -71,7 +75,8 @@ pub fn run(config: &dyn InitializerConfig) -> Vec<&'static str> {
 pub fn check_wrapper(wrap: impl FnOnce(Box<dyn InitializerConfig>) -> Box<dyn InitializerConfig>) {
     // What a frontier keeps and suggests shows which calls have reached it.
     let config = wrap(Frontier::default().into());
-    run_each(config.as_ref(), &wrapping::TESTS);
+    let untested = run_each(config.as_ref(), &wrapping::TESTS);
+    tell(config.as_ref(), &untested);
     check(config.as_ref());
 }
 

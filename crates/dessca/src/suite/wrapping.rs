@@ -2,14 +2,16 @@
 
 use dessca_core::{Error, InitializerConfig, Request, Visits};
 
-use super::{Outcome, Test, experienced, fresh, require, wanted};
+use super::{Declined, Outcome, Test, experienced, fresh, require, wanted};
+use crate::Frontier;
 
-pub(super) const TESTS: [(&str, Test); 5] = [
+pub(super) const TESTS: [(&str, Test); 6] = [
     ("passes on visits, `keeps` and `kept`", passes_visits),
     ("passes on `observe_end`", passes_ends),
     ("passes on the whole request", passes_requests),
     ("passes on `set_reference`", passes_references),
     ("passes on `save` and `restore`", passes_snapshots),
+    ("passes on `capacity`, as a bank needs", passes_capacity),
 ];
 
 /// A state within the region that initializers are built for, and one outside it.
@@ -82,4 +84,15 @@ fn passes_snapshots(config: &dyn InitializerConfig) -> Outcome {
         restored.kept() == original.kept(),
         "the kept states were lost",
     )
+}
+
+/// A wrapper that leaves the default works with all but the bank of a batch, which refuses it.
+fn passes_capacity(config: &dyn InitializerConfig) -> Outcome {
+    match fresh(config, 6)?.capacity() {
+        0 => Err(Declined.into()),
+        found => require(
+            found >= fresh(&Frontier::default(), 6)?.capacity(),
+            format_args!("`capacity` is {found}, which is less than the inner one's"),
+        ),
+    }
 }

@@ -204,6 +204,19 @@ fn the_timeline_is_a_count_of_the_steps_and_memory_has_a_ceiling() {
     assert!(run.scheduler.to_bytes().unwrap().len() < 1_000);
 }
 
+/// The samples are of the run in the next test, where that saves it. Do not make them again.
+#[test]
+fn a_scheduler_and_an_auto_of_format_1_open_whole() {
+    let stored = include_bytes!("../data/format-1-auto.dessca");
+    let starts = Starts::from_bytes(stored, &Closures::default()).unwrap();
+    assert_eq!(starts.to_bytes().unwrap(), stored);
+    let stored = include_bytes!("../data/format-1.scheduler");
+    let scheduler = Scheduler::from_bytes(stored).unwrap();
+    assert_eq!(scheduler.to_bytes().unwrap(), stored);
+    assert_eq!(scheduler.schedule(), Schedule::default().short(33));
+    assert_eq!(scheduler.exploring().last().unwrap().0, 3 * 1_234);
+}
+
 #[test]
 fn a_saved_run_goes_on_as_it_would_have() {
     let mut run = Run::new(Schedule::default().short(33), 3);

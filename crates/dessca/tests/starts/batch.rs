@@ -215,6 +215,20 @@ fn every_kept_state_has_its_snapshot_while_slots_are_reused_and_after_loading() 
     assert_eq!(batch.scheduler().fallbacks().0, 1);
 }
 
+/// The samples are of `frontier()` and its batch, after 20 steps. Do not make them again.
+#[test]
+fn a_batch_of_format_1_opens_whole() {
+    let stored = include_bytes!("../data/format-1-sketch.dessca");
+    let mut starts = Starts::from_bytes(stored, &Closures::default()).unwrap();
+    assert_eq!(starts.to_bytes().unwrap(), stored);
+    let stored = include_bytes!("../data/format-1.batch");
+    let mut batch = Batch::from_bytes(stored).unwrap();
+    assert_eq!(batch.to_bytes().unwrap(), stored);
+    assert_eq!(batch.slots(), Some(SLOTS));
+    let answer = batch.reset(&mut starts).unwrap();
+    assert!(answer.restore.iter().any(Option::is_some) && !answer.place.contains(&true));
+}
+
 #[test]
 fn a_reset_does_not_count_on_the_answer_before_it() {
     let (mut starts, mut plant) = (starts(frontier()), Plant::new());

@@ -61,6 +61,7 @@ fn a_wrapper_that_drops_a_call_fails() {
         ("request", "the request's visits were lost"),
         ("set_reference", "passes on `set_reference`"),
         ("restore", "passes on `save` and `restore`"),
+        ("capacity", "`capacity` is 1,"),
         ("seed", "one seed gives the same starts"),
         ("region", "is not feasible"),
         ("refusal", "refused input changes nothing"),
@@ -157,6 +158,13 @@ impl Initializer for Wrapping {
         match &*self.0 {
             "kept" => Vec::new(),
             _ => Initializer::kept(&self.1),
+        }
+    }
+
+    fn capacity(&self) -> usize {
+        match &*self.0 {
+            "capacity" => 1,
+            _ => Initializer::capacity(&self.1),
         }
     }
 
