@@ -32,7 +32,7 @@ Observation = NDArray[np.float32]
 
 def build() -> str:
     """Builds our side as `cargo xtask ablate` does, and returns the path of the program."""
-    command = ["cargo", "build", "--profile", "ablate", "-p", "dessca-agents"]
+    command = ["cargo", "build", "--release", "-p", "dessca-agents"]
     command += ["--example", "bench_training", "--message-format=json-render-diagnostics"]
     lines = subprocess.run(command, check=True, stdout=subprocess.PIPE, text=True).stdout
     return str(

@@ -19,13 +19,13 @@ pub(crate) fn ablate(args: &[&str]) -> Outcome {
         Backend::Fused => (
             "dessca-sweep",
             "dessca-sweep",
-            "ablate-fused",
+            "light",
             "3 to 10 minutes on two cores: the agents' weights are burn modules, and burn is large",
         ),
         Backend::Ndarray => (
             "dessca-sweep",
             "dessca-sweep",
-            "ablate",
+            "release",
             "5 to 15 minutes on two cores: this sweep trains on burn, which has to be optimised. `--backend fused` needs less",
         ),
         Backend::Flex => (

@@ -16,6 +16,11 @@ use clap::{CommandFactory, Parser};
 
 use commands::{coverage, density, sample, thin};
 
+/// A step on burn spends a quarter of its time in the system's allocator.
+#[cfg(feature = "ablate")]
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
 /// Choose where the next experiment or episode starts
 #[derive(Parser)]
 #[command(

@@ -22,7 +22,7 @@ Each measure stands beside that of as many random and Sobol points. Distances ar
   discrepancy   how far the points are from the wanted coverage; smaller is better
   largest_hole  the radius of the largest empty ball; smaller is better
   closest_pair  the least distance between two points; larger is better
-  outer_share   the share of values in the outer tenth of their axis; 0.1 is even in a box
+  outer_share   the share of values in the outer tenth of their axis; best near that of random
   hole 1, 2, …  the radius and the centre of the largest holes
 
 Examples:
