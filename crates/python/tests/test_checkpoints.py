@@ -64,13 +64,23 @@ def test_a_pickle_of_a_later_format_is_named_before_it_fails(make, monkeypatch):
             pickle.loads(pickled)
 
 
-@pytest.mark.parametrize("make", [d.Starts, d.DesscaModel])
-def test_starts_and_models_have_a_format_too(make, monkeypatch):
-    made = make([(0, 1)])
+@pytest.mark.parametrize(
+    "make",
+    [
+        lambda: d.Starts([(0, 1)]),
+        lambda: d.DesscaModel([(0, 1)]),
+        lambda: d.Batch([(0, 1)], 2),
+        lambda: gymnasium.make("dessca/Maze-v0").unwrapped,
+    ],
+)
+def test_whatever_else_has_a_state_has_a_format_too(make, monkeypatch):
+    made = make()
     with monkeypatch.context() as patch:
         patch.setattr(_format, "FORMAT", 2)
         later = pickle.dumps(made)
-    assert isinstance(pickle.loads(pickle.dumps(made)), make)
+        # A batch holds a `Starts`, whose format must not stand in for its own.
+        assert next(iter(made.__getstate__())) == "_format"
+    assert isinstance(pickle.loads(pickle.dumps(made)), type(made))
     with pytest.raises(ValueError, match=r"format 2.*up to 1; upgrade"):
         pickle.loads(later)
 

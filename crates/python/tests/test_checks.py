@@ -11,7 +11,7 @@ import pytest
 from gymnasium import spaces
 from numpy.testing import assert_array_equal
 from restarting import key, needs
-from simulators import play
+from simulators import DIAL, WALK, Dial, Walk, play
 
 import dessca_rs as d
 from dessca_rs.gym import ExploringStarts, RestartError, check_restarts
@@ -188,6 +188,26 @@ def test_the_check_leaves_no_trace(noise):
     (checked, *same), (unchecked, *others) = run(True), run(False)
     assert same == others
     assert 8 <= checked - unchecked <= 16  # two replays at the restarts 1 to 4, 8, 16, 32 and 64
+
+
+@pytest.mark.parametrize("check", [True, False])
+def test_without_the_check_the_wrapper_takes_no_step_of_its_own(check):
+    class Counted(Walk):
+        calls = 0
+
+        def step(self, action):
+            Counted.calls += 1
+            return super().step(action)
+
+    # A walk ends at its own time limit, so some of its snapshots are taken there.
+    played = play(ExploringStarts(Counted(), check=check, **WALK), 100)
+    seen = sum(len(observations) - 1 for _, observations in played)
+    assert (Counted.calls > seen) == check
+
+
+def test_without_the_check_no_step_can_show_what_is_observed():
+    with pytest.raises(TypeError, match="`check=False`, `set_state` must return"):
+        ExploringStarts(Dial(), check=False, **DIAL).reset(options={"start": [0.1]})
 
 
 def test_a_fault_that_comes_late_is_found():

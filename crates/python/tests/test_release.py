@@ -1,4 +1,4 @@
-"""What version 0.1.0 stored still opens, and its seeds give the starts that they gave there."""
+"""What earlier versions stored still opens, and their seeds give the starts that they gave."""
 
 import pickle
 from pathlib import Path
@@ -77,9 +77,36 @@ def test_a_widened_history_still_takes_a_turn_for_no_change(with_snapshots):
     assert_allclose(np.frombuffer(env._placer.read()), [0.5])
 
 
+def test_a_coverage_report_from_before_the_notes_has_none():
+    report = d.coverage([[0.1], [0.5], [0.9]], space=[(0, 1)])
+    del vars(report)["notes"]
+    assert pickle.loads(pickle.dumps(report)).notes == []
+
+
 def test_a_wrapper_of_format_1_restarts_from_its_attributes():
     env = pickle.loads((Path(__file__).parent / "data/wrapper-format-1.pickle").read_bytes())
     assert env.starts.visits == 84
     for state in env.starts.kept():
         assert_allclose(env.reset(options={"start": state})[0], state)
         assert_allclose(env.unwrapped.memory[:2], state)
+
+
+def test_all_that_version_0_2_0_pickled_goes_on():
+    stored = pickle.loads((Path(__file__).parent / "data/version-0.2.0.pickle").read_bytes())
+    unbroken = d.Starts([(0, 1), (0, 1)], d.Sobol(), seed=1).suggest_many(4)
+    assert_allclose(stored["starts"].suggest(), unbroken[3])
+    assert_allclose(stored["model"].coverage_data, [[0.1, 0.2], [0.3, 0.4]])
+    assert_allclose(stored["plant"].step(3)[-1]["state"], [0.12, 0.12])
+
+    # Its four environments saved the states 0.1, 0.3, 0.5 and 0.7 to the first four slots.
+    answer = stored["batch"].step([0.9] * 4, [0] * 4, [1] * 4, [0] * 4)
+    assert answer.restore.any()
+    assert_allclose(
+        answer.starts[answer.restore, 0], 0.1 + 0.2 * answer.restore_from[answer.restore]
+    )
+
+    env = stored["wrapper"]
+    assert env.exploring()[-1, 0] == env.starts.visits - 8  # each episode's start is a visit too
+    for state in env.starts.kept():
+        env.reset(options={"start": state})
+        assert_allclose(env.unwrapped.state, state)

@@ -175,6 +175,9 @@ class CoverageReport:
     holes: list[Hole]
     notes: list[str] = field(default_factory=list)
 
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update({"notes": []} | state)  # the first release had none
+
 
 def coverage(
     points: Any,

@@ -1,4 +1,4 @@
-"""The version of what a pickled wrapper, `Starts`, `Batch` or `DesscaModel` holds."""
+"""The version of what a pickled wrapper, plant, `Starts`, `Batch` or `DesscaModel` holds."""
 
 from typing import Any
 

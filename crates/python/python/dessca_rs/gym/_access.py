@@ -54,6 +54,7 @@ class Access:
     release: Release | None = None  # for snapshots that stay in their simulator
     keeps_observation: bool = False  # whether it is stored with each snapshot
     is_watched: bool = False  # whether a `Witness` sees every step, and not only those it checks
+    may_step: bool = True  # whether the wrapper may take a step that the agent does not see
     checks_restarts: bool = False
     is_noisy: bool = False  # as in `Adapter`, so that no step is replayed
     clocks: tuple[str, ...] = ()  # as in `Adapter`

@@ -142,6 +142,7 @@ class WrapperArguments:
         access = replace(
             access,
             is_watched=snapshots and (access.keeps_observation or may_save_clock),
+            may_step=self.check,
             checks_restarts=snapshots and self.check and not is_noisy,
             is_noisy=is_noisy,
             clocks=known.clocks if known else (),

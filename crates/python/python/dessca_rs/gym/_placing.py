@@ -131,6 +131,8 @@ class Placer:
         if not (isinstance(before, np.ndarray) and shows(before, own)):
             raise self._not_observed()
         if not self._evidence.covers(own, self.state()):
+            if not access.may_step:
+                raise TypeError("with `check=False`, `set_state` must return the new observation")
             if not self._evidence.step(env, own, self.state):
                 raise self._not_observed()
             info = env.reset(seed=seed, options=options)[1]

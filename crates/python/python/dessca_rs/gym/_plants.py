@@ -10,6 +10,7 @@ from gymnasium.utils import EzPickle
 from numpy.typing import ArrayLike, NDArray
 
 from .. import _native
+from .._format import stamped
 from .._inputs import Array, floats
 from .._space import Space
 from .._writing import plain
@@ -79,7 +80,7 @@ class Plant(gymnasium.Env[Any, Any], EzPickle):
         return self._native.observation(), reward, terminated, False, {"state": self.state}
 
     def __getstate__(self) -> dict[str, Any]:
-        return {key: value for key, value in vars(self).items() if key != "_native"}
+        return stamped({key: value for key, value in vars(self).items() if key != "_native"})
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         """Builds the plant anew, and replays its episode."""

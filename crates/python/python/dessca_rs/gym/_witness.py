@@ -175,9 +175,9 @@ class Witness:
             # A limit that is tested with `==` never comes again, so a step would not show it.
             if self.rollbacks.is_at_limit(inside=self._access.meant is not None):
                 self.holds_clock = True
-            else:
+            elif self._access.may_step:
                 with undone(env):
                     terminated, truncated = env.step(deepcopy(self._last_action))[2:4]
                 self.holds_clock = None if terminated and not truncated else bool(truncated)
             luck.rewind()
-        return bool(self.holds_clock)
+        return bool(self.holds_clock) or not self._access.may_step

@@ -71,6 +71,7 @@ class ExploringStarts(Keeper, Member, RecordConstructorArgs):
             restored only in the environment that made it.
         adapter: Your own, in place of the one that fits the environment.
         check: Whether the first restarts, and a few later ones, are checked by replaying a step.
+            With `False`, the wrapper never takes a step of its own.
     """
 
     def __new__(cls, env: Any = None, *args: Any, **kwargs: Any) -> Any:
