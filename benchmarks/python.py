@@ -118,12 +118,15 @@ BEST_OF = {"initializer": Dessca(KdTree(window=50_000), BestOf())}
 JOINTS = {"space": {"rootz": (1.25, 1.5), "thigh_joint": (-1, 0), "leg_joint": (-1, 0)}}
 lasting_hopper = partial(hopper, terminate_when_unhealthy=False)
 CASES = [
+    Case("Pendulum", pendulum, "`auto`", {"own": "auto"}),
     Case("Pendulum", pendulum, "`BestOf`", BEST_OF),
     Case("Pendulum", pendulum, "`Frontier`", {"initializer": Frontier(KdTree(window=50_000))}),
     Case("Pendulum", pendulum, "`Pso` (default)", {}),
+    Case("Hopper", lasting_hopper, "`auto`", {"own": "auto"}),
     Case("Hopper", lasting_hopper, "`Frontier` (default)", {}),
     Case("Hopper", lasting_hopper, "`BestOf` on 3 joints", JOINTS | BEST_OF),
     Case("Hopper, until it falls", hopper, "`Frontier` (default)", {}),
+    Case("8 CartPoles, until they fall", cartpoles, "`auto`", {"own": "auto"}),
     Case("8 CartPoles, until they fall", cartpoles, "`BestOf`", BEST_OF),
     Case("8 CartPoles, until they fall", cartpoles, "`Pso` (default)", {}),
 ]

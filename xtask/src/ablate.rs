@@ -32,7 +32,7 @@ pub(crate) fn ablate(args: &[&str]) -> Outcome {
             "dessca-cli",
             "dessca",
             "release",
-            "over 10 minutes on two cores: this sweep trains on burn-flex, so all of burn has to be optimised",
+            "7 to 17 minutes on two cores: this sweep trains on burn-flex, so all of burn has to be optimised",
         ),
     };
     if !is_built(profile, program) {
