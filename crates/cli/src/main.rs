@@ -45,6 +45,12 @@ enum Cli {
     Ablate(dessca_ablation::AblateArgs),
     #[cfg(feature = "ablate")]
     Report(dessca_ablation::ReportArgs),
+    #[cfg(not(feature = "ablate"))]
+    #[command(hide = true, alias = "report", disable_help_flag = true)]
+    Ablate {
+        #[arg(allow_hyphen_values = true)]
+        _arguments: Vec<std::ffi::OsString>,
+    },
     /// Print a script that completes commands and flags in a shell
     #[command(after_help = "\
 Examples:
@@ -66,6 +72,11 @@ fn run(cli: Cli) -> Result<()> {
         Cli::Ablate(args) => Ok(args.with_child_processes().run()?),
         #[cfg(feature = "ablate")]
         Cli::Report(args) => Ok(args.run()?),
+        #[cfg(not(feature = "ablate"))]
+        Cli::Ablate { .. } => failure::refuse!(
+            "this light install has no `ablate` or `report`; install it again without \
+             `--no-default-features --profile light`"
+        ),
         Cli::Completions { shell } => {
             // Through a buffer, since the generator panics on a closed pipe.
             let mut script = Vec::new();

@@ -132,7 +132,10 @@ class Placer:
             raise self._not_observed()
         if not self._evidence.covers(own, self.state()):
             if not access.may_step:
-                raise TypeError("with `check=False`, `set_state` must return the new observation")
+                raise TypeError(
+                    "with `check=False`, `set_state` must return the new observation, or the "
+                    "environment must have `_get_obs()`"
+                )
             if not self._evidence.step(env, own, self.state):
                 raise self._not_observed()
             info = env.reset(seed=seed, options=options)[1]
